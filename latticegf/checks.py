@@ -1,0 +1,97 @@
+"""Argument checks. Each returns the clean value or raises an error that names the argument."""
+
+import cmath
+import numbers
+from typing import Any
+
+import numpy as np
+
+from . import limits
+
+Site = int | tuple[int, ...]
+
+
+def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} must be an integer, not {value!r}")
+    if int(value) < low or (high is not None and int(value) > high):
+        allowed = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be {allowed}, not {value}")
+    return int(value)
+
+
+def side(name: str, value: Any) -> int:
+    length = integer(name, value, 1)
+    if length > limits.MAX_SIDE:
+        raise limits.LimitError(f"{name} is past the limit of {limits.MAX_SIDE} sites a side; reduce {name}")
+    return length
+
+
+def number(name: str, value: Any) -> complex:
+    if isinstance(value, bool) or not isinstance(value, numbers.Complex):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not isinstance(value, numbers.Rational) and not cmath.isfinite(value):
+        raise ValueError(f"{name} must be finite, not {value}")
+    if float(min(abs(value), 2 * limits.MAX_ENERGY)) > limits.MAX_ENERGY:  # type: ignore[call-overload]
+        raise limits.LimitError(f"{name} is past the limit of {limits.MAX_ENERGY:g}; reduce {name}")
+    return complex(value)
+
+
+def real(name: str, value: Any) -> float:
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a real number, not {value!r}")
+    return number(name, value).real
+
+
+def positive(name: str, value: Any) -> float:
+    result = real(name, value)
+    if result < limits.MIN_BROADENING:
+        raise ValueError(f"{name} must be positive (at least {limits.MIN_BROADENING:g}), not {value}")
+    return result
+
+
+def array(name: str, values: Any, dtype: type = float) -> np.ndarray:
+    """Finite real or complex numbers, in any shape."""
+    kind = "real numbers" if dtype is float else "numbers"
+    try:
+        result = np.asarray(values)
+    except ValueError:
+        raise TypeError(f"{name} must be an array of {kind}") from None
+    if result.dtype.kind not in ("iuf" if dtype is float else "iufc"):
+        raise TypeError(f"{name} must hold {kind}, not {result.dtype}")
+    if result.size > limits.MAX_ENERGIES:
+        raise limits.LimitError(f"{name} is past the limit of {limits.MAX_ENERGIES} values; reduce its length")
+    if not np.isfinite(result).all():
+        raise ValueError(f"{name} must be finite")
+    if (abs(result) > limits.MAX_ENERGY).any():
+        raise limits.LimitError(f"{name} is past the limit of {limits.MAX_ENERGY:g}; reduce {name}")
+    return result.astype(dtype)
+
+
+def off_axis(name: str, value: Any) -> complex:
+    result = number(name, value)
+    if result.imag == 0:
+        raise ValueError(f"{name} must lie off the real axis, not at {value}")
+    return result
+
+
+def site(name: str, value: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
+    """A site of the lattice, always as a tuple."""
+    try:
+        indices = tuple(value)
+    except TypeError:
+        indices = (value,)
+    whole = all(isinstance(i, numbers.Integral) and not isinstance(i, bool) for i in indices)
+    if len(indices) != len(shape) or not whole:
+        form = "an integer" if len(shape) == 1 else f"a tuple of {len(shape)} integers"
+        raise (ValueError if whole else TypeError)(f"{name}: a site must be {form}, not {value!r}")
+    if not all(0 <= i < length for i, length in zip(indices, shape, strict=True)):
+        size = "×".join(map(str, shape))
+        raise ValueError(f"{name}: site {value!r} is outside the {size} lattice (sites count from 0)")
+    return tuple(int(i) for i in indices)
+
+
+def choice(name: str, value: Any, options: tuple[Any, ...]) -> Any:
+    if isinstance(value, bool | np.ndarray) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return value

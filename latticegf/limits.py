@@ -1,0 +1,44 @@
+"""Every limit of the library and the server. docs/limits.md lists the same values."""
+
+MAX_SIDE = 10_000_000
+MAX_ENERGY = 1e12
+MIN_BROADENING = 1e-100
+MAX_ENERGIES = 1_000_000
+MAX_IMPURITIES = 100_000
+MAX_BANDWIDTH_OVER_TEMPERATURE = 1e6
+MAX_DEGENERACY = 1024
+MAX_DENOMINATOR = 1000
+MAX_BYTES = 2 * 2**30
+MAX_SECONDS = 600.0
+
+PAGE_SIDE = 201
+PAGE_ENERGY = 15.0
+PAGE_IMPURITIES = 50
+PAGE_POTENTIAL = 10.0
+PAGE_PROBES = 4
+PAGE_PINS = 4
+PAGE_ARROW_SIDE = 61
+LINK_LENGTH = 4000
+REQUEST_BYTES = 64 * 2**10
+CACHE_BYTES = 128 * 2**20
+
+
+class LimitError(ValueError):
+    """The request is valid, but larger than a limit allows."""
+
+
+def require(what: str, reduce: str, *, memory: float = 0, seconds: float = 0) -> None:
+    """Refuse work whose estimated cost is past a limit. Call it before allocating.
+
+    `seconds` is an operation count at the speed of a typical core, not a measurement, so a
+    request is accepted or refused alike on every machine.
+    """
+    if memory > MAX_BYTES:
+        raise LimitError(
+            f"{what} needs about {memory / 2**30:.3g} GiB, past the limit of "
+            f"{MAX_BYTES / 2**30:g} GiB; reduce {reduce}"
+        )
+    if seconds > MAX_SECONDS:
+        raise LimitError(
+            f"{what} would take about {seconds:.3g} s, past the limit of {MAX_SECONDS:g} s; reduce {reduce}"
+        )

@@ -1,0 +1,122 @@
+"""Equilibrium particle currents. The flow from i to j is 2 Im(H_ji f_ij), with f the Fermi function of H.
+
+With the poles (iy, w) of `fermi`, f_ij = Σ w [G_ij(iy) + G_ji(iy)*] for i ≠ j.
+"""
+
+import numpy as np
+
+from .. import checks, limits, progress
+from ..lattice import Lattice
+from ..models import Model, PWave, Square, lattice_of
+from ..solvers import fermi, first_order, rows
+from ..solvers.scattering import Scattered
+from ..solvers.strip import Strip
+from .strip_method import cut_cylinder
+
+_REDUCE = "the lattice size, or raise temperature"
+
+
+def _flow(hopping: np.ndarray, there: np.ndarray, back: np.ndarray) -> np.ndarray:
+    """One pole's share of the flow from i to j, given H_ij, G_ij and G_ji."""
+    return 2 * (hopping.conj() * (there + back.conj())).imag
+
+
+def _poles(lattice: Lattice, temperature: float) -> first_order.Poles:
+    return fermi.poles(abs(lattice.centre) + lattice.radius, checks.positive("temperature", temperature))
+
+
+def _time_reversal_holds(lattice: Lattice) -> bool:
+    """Without hopping, without a field, or on a single line of sites, nothing flows."""
+    return not lattice.hopping or not (lattice.pairing or lattice.flux % np.pi) or min(lattice.shape) == 1
+
+
+def checked_cut(lattice: Lattice, cut: int | None) -> int:
+    m = lattice.shape[1]
+    if cut is not None and m == 1:
+        raise ValueError("cut must be None when m is 1: a single row has no bonds to cut")
+    return (m - 1) // 2 if cut is None else checks.integer("cut", cut, 0, m - 2)
+
+
+def edge_current(model: Model, temperature: float, *, cut: int | None = None, order: int | None = None) -> np.ndarray:
+    """The particle flow from (n, cut) to (n, cut + 1) for every n, in units of γ/ħ.
+
+    `cut` defaults to the middle, (m − 1)//2. `order=1` gives the paper's first order in the flux
+    of a `Square` in place of the exact current.
+
+    >>> import latticegf as lgf
+    >>> lgf.edge_current(lgf.Square(5, 4, 0.7, mu=-0.3), 0.1)[:2].round(6)
+    array([-0.020035, -0.019723])
+    """
+    lattice = lattice_of(model, Square, PWave)
+    poles, cut = _poles(lattice, temperature), checked_cut(lattice, cut)
+    if checks.choice("order", order, (None, 1)) and lattice.pairing is not None:
+        raise ValueError("order=1 expands in the flux of a Square; a PWave has none")
+    n, m = lattice.shape
+    if _time_reversal_holds(lattice):
+        return np.zeros(n)
+    if order:
+        return first_order.profile(lattice, poles, cut)
+    strip = Strip(lattice)
+    if cut_cylinder(strip, "the current", _REDUCE, energies=len(poles), sweeps=1 if n < 1.3 * m else 3):
+        return _by_cylinder(strip, poles, cut)
+    if n < 1.3 * m:
+        return _by_two_halves(Strip(lattice, axis=1), poles, cut)
+    return _all_bonds(strip, poles)[1][:, cut]
+
+
+def _by_cylinder(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray:
+    lattice = strip.lattice
+    n, m = lattice.shape
+    # A clean profile is odd about the middle.
+    first = np.arange(n // 2 if lattice.clean else n) * m + cut
+    (xi, oi, ui), (xj, oj, uj) = (strip.locate(sites * lattice.orbitals) for sites in (first, first + 1))
+    pairs = np.r_[xi, xj], np.r_[oi, oj], np.r_[xj, xi], np.r_[oj, oi]
+    hopping = lattice.hopping * ui.conj() * uj
+    total = np.zeros(first.size)
+    for z, weight in progress.steps(poles):
+        total += weight * _flow(hopping, *Scattered(strip, z).elements(*pairs).reshape(2, -1))
+    return np.r_[total, [0.0] * (n % 2), -total[::-1]] if lattice.clean else total
+
+
+def _flow_along(solver: rows.Rows, full: np.ndarray, left: np.ndarray) -> np.ndarray:
+    there, back = solver.neighbours(full, left)
+    electrons = slice(None, None, solver.strip.orbitals)
+    return _flow(solver.strip.along[:, 0, 0], there[electrons], back[electrons])
+
+
+def _by_two_halves(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray:
+    total = np.zeros(strip.width)
+    for z, weight in progress.steps(poles):
+        solver = rows.Rows(strip, z)
+        full, left = solver.at(cut + 1)
+        assert left is not None
+        total += weight * _flow_along(solver, full, left)
+    return total
+
+
+def _all_bonds(strip: Strip, poles: first_order.Poles) -> tuple[np.ndarray, np.ndarray]:
+    along, across = np.zeros((strip.length - 1, strip.width)), np.zeros((strip.length, strip.width - 1))
+    b = strip.orbitals
+    for z, weight in progress.steps(poles):
+        solver = rows.Rows(strip, z)
+        for x, full, left in solver.sweep():
+            across[x] += weight * _flow(strip.across[0, 0], full.diagonal(b)[::b], full.diagonal(-b)[::b])
+            if left is not None:
+                along[x - 1] += weight * _flow_along(solver, full, left)
+    return (across.T, along.T) if strip.axis else (along, across)
+
+
+def bond_currents(model: Model, temperature: float) -> tuple[np.ndarray, np.ndarray]:
+    """The flow on every bond: (n, m) → (n+1, m) as an array (N−1, M), and (n, m) → (n, m+1) as (N, M−1).
+
+    It is conserved at every site of a `Square`. In a `PWave` the condensate is a source and a sink.
+    """
+    lattice = lattice_of(model, Square, PWave)
+    poles, (n, m) = _poles(lattice, temperature), lattice.shape
+    limits.require("the bond currents", _REDUCE, memory=16 * lattice.sites)
+    if _time_reversal_holds(lattice):
+        return np.zeros((n - 1, m)), np.zeros((n, m - 1))
+    strip = Strip(lattice)
+    seconds = 3 * len(poles) * rows.seconds(strip)
+    limits.require("the bond currents", _REDUCE, memory=rows.memory(strip), seconds=seconds)
+    return _all_bonds(strip, poles)

@@ -1,0 +1,94 @@
+"""Energy levels, and where they live."""
+
+import numpy as np
+
+from .. import checks, limits
+from ..lattice import Lattice
+from ..models import Model, lattice_of
+from ..solvers import cylinder, dense, lanczos, operators, separable, sparse_lu
+from ..solvers.strip import Strip
+
+# Levels closer than this, in units of the bandwidth, count as copies of one.
+DEGENERATE = 2e-9
+
+
+def levels(model: Model, count: int | None = None, *, near: float = 0) -> np.ndarray:
+    """The eigenvalues of H in ascending order: all, or the `count` nearest to `near`.
+
+    A degenerate level appears once for each of its states, as far as `count` reaches.
+
+    >>> import latticegf as lgf
+    >>> lgf.levels(lgf.Kitaev(4, 1.0)).round(9) + 0
+    array([-2., -2., -2.,  0.,  0.,  2.,  2.,  2.])
+    """
+    lattice = lattice_of(model)
+    near = checks.real("near", near)
+    count = lattice.size if count is None else checks.integer("count", count, 1, lattice.size)
+    if lattice.separable:
+        values = np.multiply.outer(lattice.charge, separable.energies(lattice)).ravel()
+    elif _diagonalise(lattice, count):
+        values = dense.eigenvalues(lattice)
+    else:
+        values = _search(lattice, count, near)[0]
+    if count < values.size:
+        # Clipping keeps the distances distinct when `near` is far outside the band.
+        distance = abs(values - np.clip(near, values.min(), values.max()))
+        values = values[np.argpartition(distance, count - 1)[:count]]
+    return np.sort(values) + 0.0
+
+
+def _diagonalise(lattice: Lattice, count: int) -> bool:
+    return lattice.size <= 400 + 10 * count
+
+
+def _search(lattice: Lattice, count: int, near: float) -> tuple[np.ndarray, np.ndarray, operators.Operator]:
+    vectors = lanczos.basis_size(count)
+    what, reduce = "the search for levels", "the lattice size or count"
+    sweeps = 2e-9 * lattice.size * vectors * (100 + count)
+    limits.require(what, reduce, memory=8 * lattice.size * vectors, seconds=sweeps)
+    operator: operators.Operator
+    if lattice.clean and min(lattice.shape) > 1 and len(lattice.shape) == 2:
+        strip = Strip(lattice)
+        limits.require(what, reduce, seconds=10 * cylinder.seconds(strip))
+        operator = operators.CylinderOperator(strip)
+    else:
+        memory = sparse_lu.memory(lattice) + 8 * len(lattice.shape) * lattice.size * vectors
+        limits.require(what, reduce, memory=memory, seconds=sweeps + 5 * sparse_lu.seconds(lattice))
+        operator = operators.SparseOperator(lattice)
+    bounds = lattice.centre - lattice.radius, lattice.centre + lattice.radius
+    return *lanczos.nearest(operator, lattice.size, bounds, count, near), operator
+
+
+def level_weight(model: Model, near: float = 0) -> np.ndarray:
+    """Σ|ψ|² on every site, over all states of the level nearest to `near`, electron plus hole.
+
+    The array is shaped like the lattice and sums to the level's degeneracy. Unlike a single
+    eigenvector of a degenerate level, it does not depend on a choice of basis.
+
+    >>> import latticegf as lgf
+    >>> lgf.analytic.level_weight(lgf.Kitaev(4, 1.0)).round(9)
+    array([1., 0., 0., 1.])
+    """
+    lattice = lattice_of(model)
+    near = checks.real("near", near)
+
+    def copies(values: np.ndarray) -> np.ndarray:
+        level = values.flat[np.argmin(abs(values - near))]
+        return abs(values - level) <= DEGENERATE * lattice.radius
+
+    if lattice.separable:
+        chosen = copies(np.multiply.outer(lattice.charge, separable.energies(lattice)))
+        return separable.on_sites(lattice, chosen.sum(axis=0, dtype=float))
+    count = 6
+    while not _diagonalise(lattice, count):
+        values, vectors, operator = _search(lattice, count, near)
+        if abs(values[-1] - near) > abs(values[0] - near) + DEGENERATE * lattice.radius:
+            return operator.density(vectors[copies(values)])
+        if count > limits.MAX_DEGENERACY:
+            raise limits.LimitError(
+                f"the level has more states than the limit of {limits.MAX_DEGENERACY}; "
+                "reduce the lattice size, or look at ldos_map with a small broadening"
+            )
+        near, count = values[0], min(4 * count, limits.MAX_DEGENERACY + 1)
+    values, vectors = dense.eigenpairs(lattice)
+    return (abs(vectors[:, copies(values)]) ** 2).reshape(*lattice.shape, -1).sum(axis=-1)

@@ -1,0 +1,62 @@
+"""The Green's function of a clean strip, by cutting a cylinder.
+
+Closing the strip into a ring with one extra slice c makes each momentum an independent chain g_k,
+so G₀(d) = Σ_k e^{ikd} g_k / L between slices a distance d apart. Removing c opens the ring exactly:
+
+    G = G₀ − G₀[:, c] G₀[c, c]⁻¹ G₀[c, :].
+
+Every g_k is symmetric, so G₀(−d) is the transpose of G₀(d). Slice x is at distance x + 1 from c.
+"""
+
+import numpy as np
+from scipy import fft
+
+from . import chains
+from .strip import Strip
+
+
+def seconds(strip: Strip) -> float:
+    """The time to set up one energy."""
+    size = strip.slice_size
+    return 5e-4 + strip.length * size * (1e-7 + 1e-9 * size) + 4e-10 * size**3
+
+
+def memory(strip: Strip) -> float:
+    return 400.0 * strip.length * strip.slice_size + 100.0 * strip.slice_size**2
+
+
+def half_zone(ring: int) -> np.ndarray:
+    """Weights for the momenta from 0 to π, such that adding their mirror images averages over the ring."""
+    index = np.arange(ring // 2 + 1)
+    return np.where(2 * index % ring == 0, 0.5, 1.0) / ring
+
+
+class Cylinder:
+    def __init__(self, strip: Strip, z: complex) -> None:
+        self.strip = strip
+        self.ring = strip.length + 1
+        self.chains = chains.solve(np.full(self.ring, z, complex), strip.fibres, strip.across)
+        half = chains.weighted_sum(self.chains, half_zone(self.ring))
+        self.cut = np.linalg.inv(strip.plus_mirrored(half))
+
+    def _reach(self, orbitals: np.ndarray) -> np.ndarray:
+        """The rows `orbitals` of G₀(d), as (d, row, column)."""
+        return fft.ifft(chains.rows(self.chains, orbitals), axis=0, overwrite_x=True)
+
+    def elements(self, xa: np.ndarray, oa: np.ndarray, xb: np.ndarray, ob: np.ndarray) -> np.ndarray:
+        """G between each orbital (xa, oa) and its partner (xb, ob). Few distinct o are cheapest."""
+        orbitals, index = np.unique(np.concatenate([oa, ob]), return_inverse=True)
+        reach = self._reach(orbitals)
+        ra, rb = index[: oa.size], index[oa.size :]
+        through_cut = np.einsum("ij,ij->i", reach[xa + 1, ra] @ self.cut, reach[-xb - 1, rb])
+        return reach[xa - xb, ra, ob] - through_cut
+
+    def columns(self, x: np.ndarray, o: np.ndarray) -> np.ndarray:
+        """The whole columns of G at the orbitals (x, o), as (x, o, column)."""
+        each = np.arange(x.size)
+        at_cut = self.cut @ self._reach(o)[-x - 1, each].T
+        sources = np.repeat(-at_cut[None], self.ring, axis=0)
+        turns = np.outer(np.arange(self.ring), x + 1) % self.ring
+        sources[:, o, each] += np.exp(-2j * np.pi * turns / self.ring)
+        waves = chains.apply(self.chains, sources.reshape(self.ring, self.strip.width, -1, x.size))
+        return fft.ifft(waves, axis=0, overwrite_x=True)[1:].reshape(self.strip.length, -1, x.size)
