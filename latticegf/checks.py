@@ -60,7 +60,9 @@ def array(name: str, values: Any, dtype: type = float) -> np.ndarray:
     if result.dtype.kind not in ("iuf" if dtype is float else "iufc"):
         raise TypeError(f"{name} must hold {kind}, not {result.dtype}")
     if result.size > limits.MAX_ENERGIES:
-        raise limits.LimitError(f"{name} is past the limit of {limits.MAX_ENERGIES} values; reduce its length")
+        raise limits.LimitError(
+            f"{name} is past the limit of {limits.MAX_ENERGIES} values; reduce its length"
+        )
     if not np.isfinite(result).all():
         raise ValueError(f"{name} must be finite")
     if (abs(result) > limits.MAX_ENERGY).any():
@@ -89,6 +91,15 @@ def site(name: str, value: Any, shape: tuple[int, ...]) -> tuple[int, ...]:
         size = "×".join(map(str, shape))
         raise ValueError(f"{name}: site {value!r} is outside the {size} lattice (sites count from 0)")
     return tuple(int(i) for i in indices)
+
+
+def cut(value: Any, rows: int) -> int:
+    """The row below a cut: by default the middle one."""
+    if value is None:
+        return (rows - 1) // 2
+    if rows == 1:
+        raise ValueError("cut must be None when m is 1: a single row has no bonds to cut")
+    return integer("cut", value, 0, rows - 2)
 
 
 def choice(name: str, value: Any, options: tuple[Any, ...]) -> Any:

@@ -90,6 +90,10 @@ class Lattice:
             band = math.sqrt((band * c + abs(self.mu)) ** 2 + gap * (1 - c * c))
         return band + self.disorder / 2 + max((abs(v) for _, v in self.impurities), default=0.0)
 
+    def centred(self) -> "Lattice":
+        """The same lattice with its spectrum shifted so that `centre` is zero."""
+        return replace(self, mu=self.mu + self.centre)
+
     def scaled(self, factor: float) -> "Lattice":
         """The same lattice with every energy multiplied by `factor`."""
         return replace(

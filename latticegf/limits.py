@@ -12,15 +12,16 @@ MAX_BYTES = 2 * 2**30
 MAX_SECONDS = 600.0
 
 PAGE_SIDE = 201
-PAGE_ENERGY = 15.0
+PAGE_ENERGY = 30.0
 PAGE_IMPURITIES = 50
 PAGE_POTENTIAL = 10.0
 PAGE_PROBES = 4
 PAGE_PINS = 4
 PAGE_ARROW_SIDE = 61
-LINK_LENGTH = 4000
+LINK_LENGTH = 8000
 REQUEST_BYTES = 64 * 2**10
-CACHE_BYTES = 128 * 2**20
+CACHE_BYTES = 64 * 2**20
+HEAVY_JOBS = 8
 
 
 class LimitError(ValueError):
@@ -42,3 +43,11 @@ def require(what: str, reduce: str, *, memory: float = 0, seconds: float = 0) ->
         raise LimitError(
             f"{what} would take about {seconds:.3g} s, past the limit of {MAX_SECONDS:g} s; reduce {reduce}"
         )
+
+
+def cheapest(what: str, reduce: str, costs: list[tuple[float, float]], *, repeats: int = 1) -> int:
+    """The index of the fastest (seconds, memory) that fits in memory, if its `repeats` fit in time."""
+    usable = [i for i, (seconds, _) in enumerate(costs) if seconds < float("inf")]
+    best = min(usable, key=lambda i: (costs[i][1] > MAX_BYTES, costs[i][0]))
+    require(what, reduce, seconds=repeats * costs[best][0], memory=costs[best][1])
+    return best

@@ -184,5 +184,5 @@ def lattice_of(model: Any, *kinds: type[Model]) -> Lattice:
     if "impurities" in values:
         values["impurities"] = tuple(pair for pair in values["impurities"].pairs if pair[1])
     if "flux" in values:
-        values["flux"] = math.remainder(values["flux"], math.tau)
+        values["flux"] = math.remainder(values["flux"], math.tau) if values["hopping"] else 0.0
     return Lattice(model.shape, **values)

@@ -8,10 +8,8 @@ import numpy as np
 from .. import checks, limits, progress
 from ..lattice import Lattice
 from ..models import Model, PWave, Square, lattice_of
-from ..solvers import fermi, first_order, rows
-from ..solvers.scattering import Scattered
+from ..solvers import fermi, first_order, rows, scattering
 from ..solvers.strip import Strip
-from .strip_method import cut_cylinder
 
 _REDUCE = "the lattice size, or raise temperature"
 
@@ -30,14 +28,9 @@ def _time_reversal_holds(lattice: Lattice) -> bool:
     return not lattice.hopping or not (lattice.pairing or lattice.flux % np.pi) or min(lattice.shape) == 1
 
 
-def checked_cut(lattice: Lattice, cut: int | None) -> int:
-    m = lattice.shape[1]
-    if cut is not None and m == 1:
-        raise ValueError("cut must be None when m is 1: a single row has no bonds to cut")
-    return (m - 1) // 2 if cut is None else checks.integer("cut", cut, 0, m - 2)
-
-
-def edge_current(model: Model, temperature: float, *, cut: int | None = None, order: int | None = None) -> np.ndarray:
+def edge_current(
+    model: Model, temperature: float, *, cut: int | None = None, order: int | None = None
+) -> np.ndarray:
     """The particle flow from (n, cut) to (n, cut + 1) for every n, in units of γ/ħ.
 
     `cut` defaults to the middle, (m − 1)//2. `order=1` gives the paper's first order in the flux
@@ -48,7 +41,7 @@ def edge_current(model: Model, temperature: float, *, cut: int | None = None, or
     array([-0.020035, -0.019723])
     """
     lattice = lattice_of(model, Square, PWave)
-    poles, cut = _poles(lattice, temperature), checked_cut(lattice, cut)
+    poles, cut = _poles(lattice, temperature), checks.cut(cut, lattice.shape[1])
     if checks.choice("order", order, (None, 1)) and lattice.pairing is not None:
         raise ValueError("order=1 expands in the flux of a Square; a PWave has none")
     n, m = lattice.shape
@@ -56,12 +49,16 @@ def edge_current(model: Model, temperature: float, *, cut: int | None = None, or
         return np.zeros(n)
     if order:
         return first_order.profile(lattice, poles, cut)
-    strip = Strip(lattice)
-    if cut_cylinder(strip, "the current", _REDUCE, energies=len(poles), sweeps=1 if n < 1.3 * m else 3):
-        return _by_cylinder(strip, poles, cut)
-    if n < 1.3 * m:
-        return _by_two_halves(Strip(lattice, axis=1), poles, cut)
-    return _all_bonds(strip, poles)[1][:, cut]
+    # A ring along n needs only the two rows at the cut, which pays unless m is much the longer side.
+    ring, slices = Strip(lattice, axis=int(m > 4 * n)), Strip(lattice, axis=int(n < 1.3 * m))
+    by_rows = (1 if slices.axis else 3) * rows.seconds(slices), rows.memory(slices)
+    by_ring = (
+        scattering.seconds(ring) + ring.axis * 4e-8 * lattice.size * n,
+        scattering.memory(ring) + ring.axis * 32 * lattice.size * n,
+    )
+    if limits.cheapest("the current", _REDUCE, [by_ring, by_rows], repeats=len(poles)) == 0:
+        return _by_cylinder(ring, poles, cut)
+    return _by_two_halves(slices, poles, cut) if slices.axis else _all_bonds(slices, poles)[1][:, cut]
 
 
 def _by_cylinder(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray:
@@ -74,7 +71,7 @@ def _by_cylinder(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray
     hopping = lattice.hopping * ui.conj() * uj
     total = np.zeros(first.size)
     for z, weight in progress.steps(poles):
-        total += weight * _flow(hopping, *Scattered(strip, z).elements(*pairs).reshape(2, -1))
+        total += weight * _flow(hopping, *scattering.Scattered(strip, z).elements(*pairs).reshape(2, -1))
     return np.r_[total, [0.0] * (n % 2), -total[::-1]] if lattice.clean else total
 
 
@@ -113,10 +110,10 @@ def bond_currents(model: Model, temperature: float) -> tuple[np.ndarray, np.ndar
     """
     lattice = lattice_of(model, Square, PWave)
     poles, (n, m) = _poles(lattice, temperature), lattice.shape
-    limits.require("the bond currents", _REDUCE, memory=16 * lattice.sites)
+    limits.require("the map of currents", _REDUCE, memory=16 * lattice.sites)
     if _time_reversal_holds(lattice):
         return np.zeros((n - 1, m)), np.zeros((n, m - 1))
     strip = Strip(lattice)
     seconds = 3 * len(poles) * rows.seconds(strip)
-    limits.require("the bond currents", _REDUCE, memory=rows.memory(strip), seconds=seconds)
+    limits.require("the map of currents", _REDUCE, memory=rows.memory(strip), seconds=seconds)
     return _all_bonds(strip, poles)

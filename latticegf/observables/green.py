@@ -9,10 +9,8 @@ from numpy.typing import ArrayLike
 from .. import accuracy, checks, limits, progress
 from ..lattice import Lattice
 from ..models import Model, lattice_of
-from ..solvers import paired_chain, rows, separable, sparse_lu
-from ..solvers.scattering import Scattered
+from ..solvers import paired_chain, rows, scattering, separable, sparse_lu
 from ..solvers.strip import Strip
-from .strip_method import cut_cylinder
 
 Indices = tuple[int, ...]
 
@@ -44,21 +42,19 @@ def methods(lattice: Lattice, z: np.ndarray, a: Indices, b: Indices) -> Iterator
     """Ways to get G_ab as (z, orbital, orbital), fastest first."""
     if lattice.separable:
         yield partial(_by_waves, a=a, b=b)
-    elif z.imag.all():  # the recurrences do not pivot, and may divide by zero on the real axis
-        yield partial(_by_chain if len(lattice.shape) == 1 else _by_strip, a=a, b=b)
-    else:
+    elif accuracy.clearance(lattice, z) == 0:  # the recurrences do not pivot, and may divide by zero
         yield partial(sparse_lu.green, a=a, b=b)
         return
+    elif len(lattice.shape) == 1:
+        yield lambda lattice, z: paired_chain.green(lattice, z, a[0], b[0])
+    else:
+        yield accuracy.Subtractive(partial(_by_strip, a=a, b=b))
     if _can_eliminate(lattice, z):
         yield partial(sparse_lu.green, a=a, b=b)
 
 
 def _can_eliminate(lattice: Lattice, z: np.ndarray) -> bool:
     return sparse_lu.memory(lattice) < limits.MAX_BYTES and z.size * sparse_lu.seconds(lattice) < 60
-
-
-def _by_chain(lattice: Lattice, z: np.ndarray, a: Indices, b: Indices) -> np.ndarray:
-    return paired_chain.green(lattice, z, a[0], b[0])
 
 
 def _by_waves(lattice: Lattice, z: np.ndarray, a: Indices, b: Indices) -> np.ndarray:
@@ -79,12 +75,18 @@ def _by_strip(lattice: Lattice, z: np.ndarray, a: Indices, b: Indices) -> np.nda
     strip, count = Strip(lattice), lattice.orbitals
     (xa, oa, ua), (xb, ob, ub) = strip.locate(lattice.orbitals_of(a)), strip.locate(lattice.orbitals_of(b))
     gauge = np.outer(ua, ub.conj())
-    if cut_cylinder(strip, "G", _REDUCE, energies=z.size, sweeps=2):
+    by_rows = 2 * rows.seconds(strip), rows.memory(strip)
+    by_ring = scattering.seconds(strip), scattering.memory(strip)
+    if limits.cheapest("G", _REDUCE, [by_ring, by_rows], repeats=z.size) == 0:
         pairs = xa.repeat(count), oa.repeat(count), np.tile(xb, count), np.tile(ob, count)
-        blocks = np.array([Scattered(strip, energy).elements(*pairs) for energy in progress.steps(z)])
+        blocks = np.array(
+            [scattering.Scattered(strip, energy).elements(*pairs) for energy in progress.steps(z)]
+        )
         # The cylinder subtracts terms of the size of a local G.
         if a == b or np.max(abs(blocks)) > _CANCELLATION / np.min(abs(z) + lattice.radius):
             return gauge * blocks.reshape(-1, count, count)
-        limits.require("G", _REDUCE, memory=rows.memory(strip), seconds=2 * z.size * rows.seconds(strip))
+        limits.cheapest("G", _REDUCE, [by_rows], repeats=z.size)
     block = np.ix_(oa, ob)
-    return gauge * np.array([rows.Rows(strip, energy).block(xa[0], xb[0])[block] for energy in progress.steps(z)])
+    return gauge * np.array(
+        [rows.Rows(strip, energy).block(xa[0], xb[0])[block] for energy in progress.steps(z)]
+    )

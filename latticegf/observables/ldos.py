@@ -9,10 +9,19 @@ from numpy.typing import ArrayLike
 from .. import accuracy, checks, limits, progress
 from ..lattice import Lattice
 from ..models import Model, lattice_of
-from ..solvers import chebyshev, convolution, cylinder_map, dense, paired_chain, rows, scattering, separable
+from ..solvers import (
+    chebyshev,
+    convolution,
+    cylinder_map,
+    dense,
+    paired_chain,
+    rows,
+    scattering,
+    separable,
+    sparse_lu,
+)
 from ..solvers.strip import Strip
 from . import green
-from .strip_method import cut_cylinder
 
 Sites = list[tuple[int, ...]]
 
@@ -44,7 +53,11 @@ def _spectrum_methods(lattice: Lattice, z: np.ndarray, sites: Sites) -> Iterator
     """The methods that apply and fit the limits, fastest first."""
     flat, count = np.ravel_multi_index(np.transpose(sites), lattice.shape), len(sites)
     offers: list[tuple[float, float, accuracy.Method]] = [
-        (dense.seconds(lattice) + 1e-8 * lattice.size * z.size, 64 * lattice.size**2, partial(dense.ldos, sites=flat))
+        (
+            dense.seconds(lattice) + 1e-8 * lattice.size * z.size,
+            64 * lattice.size**2,
+            partial(dense.ldos, sites=flat),
+        )
     ]
     by_green = partial(_from_green, sites=sites)
     if lattice.separable:
@@ -58,14 +71,19 @@ def _spectrum_methods(lattice: Lattice, z: np.ndarray, sites: Sites) -> Iterator
             offers.append((z.size * paired_chain.seconds(lattice), 0, partial(paired_chain.ldos, sites=flat)))
         elif min(lattice.shape) < 10_000:
             strip = Strip(lattice)
-            offers.append((count * z.size * min(scattering.seconds(strip), 2 * rows.seconds(strip)), 0, by_green))
-            a_map = min(scattering.seconds(strip) + cylinder_map.seconds(strip), 3 * rows.seconds(strip))
-            offers.append((z.size * a_map, 0, partial(_from_maps, sites=flat)))
-    offers.sort(key=lambda offer: (offer[1] > limits.MAX_BYTES, offer[0]))
+            an_element = min(scattering.seconds(strip), 2 * rows.seconds(strip))
+            offers.append((count * z.size * an_element, 0, accuracy.Subtractive(by_green)))
+            a_map = min(_map_costs(strip))[0]
+            offers.append((z.size * a_map, 0, accuracy.Subtractive(partial(_from_maps, sites=flat))))
+    seconds = count * z.size * sparse_lu.seconds(lattice)
+    offers.append((seconds, sparse_lu.memory(lattice), partial(_from_elimination, sites=sites)))
     advice = "the lattice size or the number of sites or energies, or raise broadening"
-    limits.require("this spectrum", advice, seconds=offers[0][0], memory=offers[0][1])
-    patience = min(limits.MAX_SECONDS, 10 + 10 * offers[0][0])
-    return (method for seconds, memory, method in offers if seconds <= patience and memory <= limits.MAX_BYTES)
+    offers.sort(key=lambda offer: offer[0])
+    best = limits.cheapest("this spectrum", advice, [offer[:2] for offer in offers])
+    patience = min(limits.MAX_SECONDS, 10 + 10 * offers[best][0])
+    return (
+        method for seconds, memory, method in offers if seconds <= patience and memory <= limits.MAX_BYTES
+    )
 
 
 def _convolved(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
@@ -74,6 +92,11 @@ def _convolved(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
 
 def _from_green(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
     blocks = [next(green.methods(lattice, z, site, site))(lattice, z) for site in progress.steps(sites)]
+    return np.array(blocks)[:, :, 0, 0].imag / -np.pi
+
+
+def _from_elimination(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
+    blocks = [sparse_lu.green(lattice, z, site, site) for site in progress.steps(sites)]
     return np.array(blocks)[:, :, 0, 0].imag / -np.pi
 
 
@@ -100,17 +123,23 @@ def _map_methods(lattice: Lattice) -> Iterator[accuracy.Method]:
     if lattice.separable:
         yield lambda lattice, z: separable.ldos_map(lattice, z[0])
         return
-    everywhere = np.arange(lattice.sites)
     if len(lattice.shape) == 1:
-        yield lambda lattice, z: paired_chain.ldos(lattice, z, everywhere)[:, 0]
+        yield lambda lattice, z: paired_chain.ldos(lattice, z, slice(None))[:, 0]
     else:
         strip = Strip(lattice)
-        if cut_cylinder(strip, "the map", "n or m", energies=1, sweeps=3, extra=cylinder_map.seconds(strip)):
-            yield partial(_strip_map, solver=scattering.Scattered)
-        if 3 * rows.seconds(strip) <= limits.MAX_SECONDS and rows.memory(strip) <= limits.MAX_BYTES:
+        by_ring, by_rows = _map_costs(strip)
+        if limits.cheapest("the map", "n or m", [by_ring, by_rows]) == 0:
+            yield accuracy.Subtractive(partial(_strip_map, solver=scattering.Scattered))
+        if by_rows[0] <= limits.MAX_SECONDS and by_rows[1] <= limits.MAX_BYTES:
             yield partial(_strip_map, solver=rows.Rows)
     if dense.seconds(lattice) < 10:
-        yield lambda lattice, z: dense.ldos(lattice, z, everywhere).reshape(lattice.shape)
+        yield lambda lattice, z: dense.ldos(lattice, z, np.arange(lattice.sites)).reshape(lattice.shape)
+
+
+def _map_costs(strip: Strip) -> list[tuple[float, float]]:
+    """(seconds, memory) for a cut cylinder and for the row recursion."""
+    by_ring = scattering.seconds(strip) + cylinder_map.seconds(strip), scattering.memory(strip)
+    return [by_ring, (3 * rows.seconds(strip), rows.memory(strip))]
 
 
 def _strip_map(lattice: Lattice, z: np.ndarray, solver: type[scattering.Scattered | rows.Rows]) -> np.ndarray:

@@ -24,39 +24,50 @@ def levels(model: Model, count: int | None = None, *, near: float = 0) -> np.nda
     lattice = lattice_of(model)
     near = checks.real("near", near)
     count = lattice.size if count is None else checks.integer("count", count, 1, lattice.size)
+    centre = lattice.centre
+    return np.sort(_nearest(lattice.centred(), count, near - centre)) + centre + 0.0
+
+
+def _nearest(lattice: Lattice, count: int, near: float) -> np.ndarray:
     if lattice.separable:
         values = np.multiply.outer(lattice.charge, separable.energies(lattice)).ravel()
     elif _diagonalise(lattice, count):
         values = dense.eigenvalues(lattice)
+    elif near == 0 and lattice.pairing and _has_sectors(lattice):
+        # Exchanging electron and hole swaps the two sectors and the sign of the energy.
+        values = lanczos.nearest(_searches(lattice, count, near)[:1], (count + 1) // 2)
+        values = np.concatenate([values, -values])
     else:
-        values = _search(lattice, count, near)[0]
-    if count < values.size:
-        # Clipping keeps the distances distinct when `near` is far outside the band.
-        distance = abs(values - np.clip(near, values.min(), values.max()))
-        values = values[np.argpartition(distance, count - 1)[:count]]
-    return np.sort(values) + 0.0
+        values = lanczos.nearest(_searches(lattice, count, near), count)
+    # Clipping keeps the distances distinct when `near` is far outside the band.
+    distance = abs(values - np.clip(near, values.min(), values.max()))
+    return values[np.argpartition(distance, count - 1)[:count]]
 
 
 def _diagonalise(lattice: Lattice, count: int) -> bool:
     return lattice.size <= 400 + 10 * count
 
 
-def _search(lattice: Lattice, count: int, near: float) -> tuple[np.ndarray, np.ndarray, operators.Operator]:
+def _searches(lattice: Lattice, count: int, near: float) -> list[lanczos.Search]:
+    """A search in each symmetry sector, once the work is known to fit the limits."""
     vectors = lanczos.basis_size(count)
     what, reduce = "the search for levels", "the lattice size or count"
     sweeps = 2e-9 * lattice.size * vectors * (100 + count)
-    limits.require(what, reduce, memory=8 * lattice.size * vectors, seconds=sweeps)
-    operator: operators.Operator
-    if lattice.clean and min(lattice.shape) > 1 and len(lattice.shape) == 2:
+    limits.require(what, reduce, memory=5 * lattice.size * vectors, seconds=sweeps)
+    sectors: list[operators.Operator]
+    if _has_sectors(lattice):
         strip = Strip(lattice)
         limits.require(what, reduce, seconds=10 * cylinder.seconds(strip))
-        operator = operators.CylinderOperator(strip)
+        sectors = [operators.CylinderOperator(strip, parity) for parity in (1, -1)]
     else:
         memory = sparse_lu.memory(lattice) + 8 * len(lattice.shape) * lattice.size * vectors
         limits.require(what, reduce, memory=memory, seconds=sweeps + 5 * sparse_lu.seconds(lattice))
-        operator = operators.SparseOperator(lattice)
-    bounds = lattice.centre - lattice.radius, lattice.centre + lattice.radius
-    return *lanczos.nearest(operator, lattice.size, bounds, count, near), operator
+        sectors = [operators.SparseOperator(lattice)]
+    return [lanczos.Search(sector, lattice.radius, near) for sector in sectors]
+
+
+def _has_sectors(lattice: Lattice) -> bool:
+    return lattice.clean and len(lattice.shape) == 2 and min(lattice.shape) > 1
 
 
 def level_weight(model: Model, near: float = 0) -> np.ndarray:
@@ -70,25 +81,27 @@ def level_weight(model: Model, near: float = 0) -> np.ndarray:
     array([1., 0., 0., 1.])
     """
     lattice = lattice_of(model)
-    near = checks.real("near", near)
+    near, lattice = checks.real("near", near) - lattice.centre, lattice.centred()
+    (level,) = _nearest(lattice, 1, near)
 
     def copies(values: np.ndarray) -> np.ndarray:
-        level = values.flat[np.argmin(abs(values - near))]
         return abs(values - level) <= DEGENERATE * lattice.radius
 
     if lattice.separable:
         chosen = copies(np.multiply.outer(lattice.charge, separable.energies(lattice)))
         return separable.on_sites(lattice, chosen.sum(axis=0, dtype=float))
-    count = 6
+    count = 4
     while not _diagonalise(lattice, count):
-        values, vectors, operator = _search(lattice, count, near)
-        if abs(values[-1] - near) > abs(values[0] - near) + DEGENERATE * lattice.radius:
-            return operator.density(vectors[copies(values)])
+        searches = _searches(lattice, count, level)
+        if not copies(lanczos.nearest(searches, count)).all():
+            return np.sum(
+                [each.operator.density(each.vectors[copies(each.values)]) for each in searches], axis=0
+            )
         if count > limits.MAX_DEGENERACY:
             raise limits.LimitError(
                 f"the level has more states than the limit of {limits.MAX_DEGENERACY}; "
                 "reduce the lattice size, or look at ldos_map with a small broadening"
             )
-        near, count = values[0], min(4 * count, limits.MAX_DEGENERACY + 1)
+        count = min(6 * count, limits.MAX_DEGENERACY + 1)
     values, vectors = dense.eigenpairs(lattice)
     return (abs(vectors[:, copies(values)]) ** 2).reshape(*lattice.shape, -1).sum(axis=-1)

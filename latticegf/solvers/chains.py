@@ -43,7 +43,12 @@ def _reciprocal(x: complex) -> complex:
 
 @kernel
 def _solve_scalar(
-    z: np.ndarray, onsite: np.ndarray, bond: np.ndarray, diagonal: np.ndarray, forward: np.ndarray, backward: np.ndarray
+    z: np.ndarray,
+    onsite: np.ndarray,
+    bond: np.ndarray,
+    diagonal: np.ndarray,
+    forward: np.ndarray,
+    backward: np.ndarray,
 ) -> None:
     count, sites, hopping = z.size, onsite.shape[1], bond[0, 0]
     shared = len(onsite) == 1
@@ -98,7 +103,12 @@ def _resolve(z: complex, h: Block) -> Block:
 
 @kernel
 def _solve_paired(
-    z: np.ndarray, onsite: np.ndarray, bond: np.ndarray, diagonal: np.ndarray, forward: np.ndarray, backward: np.ndarray
+    z: np.ndarray,
+    onsite: np.ndarray,
+    bond: np.ndarray,
+    diagonal: np.ndarray,
+    forward: np.ndarray,
+    backward: np.ndarray,
 ) -> None:
     sites = onsite.shape[1]
     b = bond[0, 0], bond[0, 1], bond[1, 0], bond[1, 1]

@@ -59,14 +59,3 @@ def ring_green(z: np.ndarray, length: int, a: int, b: int, hopping: complex) -> 
     around = np.exp(-(length - d + 1) * t - twist) * _damped_u(t, d)
     determinant = np.expm1(twist - length * t) * np.expm1(-twist - length * t)
     return sign ** (d + 1) * cmath.exp(1j * d * angle) * (direct + around) / (abs(hopping) * determinant)
-
-
-def end_green(z: np.ndarray, hopping: float) -> np.ndarray:
-    """The end of a semi-infinite chain: the root of γ²g² − zg + 1 = 0 that decays."""
-    return 2 / (z + band_root(z, hopping))
-
-
-def band_root(z: np.ndarray, hopping: float) -> np.ndarray:
-    """√(z² − 4γ²), on the branch that tends to z and is cut along the band."""
-    z = np.asarray(z, complex)
-    return np.sqrt(z - 2 * abs(hopping)) * np.sqrt(z - (-2 * abs(hopping)))

@@ -21,8 +21,9 @@ _BATCH = 2**14
 
 
 def seconds(strip: Strip) -> float:
+    """The time beyond setting up the cylinder."""
     elements = strip.length * strip.width * strip.slice_size
-    return cylinder.seconds(strip) + elements * (2e-8 + 4e-11 * strip.slice_size)
+    return elements * (1e-8 + 3e-11 * strip.slice_size)
 
 
 @lru_cache(maxsize=4)

@@ -39,4 +39,7 @@ def ldos(lattice: Lattice, z: np.ndarray, sites: np.ndarray) -> np.ndarray:
     energies, vectors = eigenpairs(lattice)
     weights = abs(vectors[sites * lattice.orbitals]) ** 2
     chunks = np.array_split(z, 1 + z.size * lattice.size // 2**20)
-    return np.hstack([weights @ (1 / (energies[:, None] - part)).imag for part in progress.steps(chunks)]) / np.pi
+    return (
+        np.hstack([weights @ (1 / (energies[:, None] - part)).imag for part in progress.steps(chunks)])
+        / np.pi
+    )

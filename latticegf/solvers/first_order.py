@@ -19,6 +19,11 @@ Poles = list[tuple[complex, float]]
 
 def profile(lattice: Lattice, poles: Poles, cut: int) -> np.ndarray:
     n, m = lattice.shape
+    if lattice.clean:
+        seconds = len(poles) * n * m * (1e-6 + 2e-10 * n) + 1e-10 * n**3
+        limits.require("the first-order current", "n or m", memory=64 * n * n + 200 * n * m, seconds=seconds)
+    else:
+        sparse_lu.require(lattice, "the first-order current", "n or m", len(poles) * (1 + n / 20))
     hopping = lattice.hopping.real
     sines = np.sin(lattice.flux * (np.arange(m) - cut - 1))
     difference = sparse.eye_array(n, k=1) - sparse.eye_array(n, k=-1)
@@ -26,15 +31,18 @@ def profile(lattice: Lattice, poles: Poles, cut: int) -> np.ndarray:
     return 4 * hopping**2 * method(replace(lattice, flux=0.0), poles, cut, difference, sines)
 
 
-def _by_waves(lattice: Lattice, poles: Poles, cut: int, difference: sparse.sparray, sines: np.ndarray) -> np.ndarray:
+def _by_waves(
+    lattice: Lattice, poles: Poles, cut: int, difference: sparse.sparray, sines: np.ndarray
+) -> np.ndarray:
     """Σ w Re[G₀ (T − Tᵀ) sin(sφ) G₀] across the cut. Each standing wave along n is a chain along m."""
     n, m = lattice.shape
-    seconds = len(poles) * n * m * (1e-6 + 2e-10 * n) + 1e-10 * n**3
-    limits.require("the first-order current", "n", memory=64 * n * n + 200 * n * m, seconds=seconds)
     shifts = separable.axis_energies(lattice, n)[:, None] - lattice.mu
     pairs = np.zeros((n, n))
     for z, weight in progress.steps(poles):
-        low, high = (closed_chain.open_green(z - shifts, m, row, np.arange(m), lattice.hopping) for row in (cut, cut + 1))
+        low, high = (
+            closed_chain.open_green(z - shifts, m, row, np.arange(m), lattice.hopping)
+            for row in (cut, cut + 1)
+        )
         pairs += weight * ((low * sines) @ high.T).real
     waves = separable.waves(n, np.arange(n))
     return np.einsum("ij,ij->i", waves @ (pairs * (waves @ (difference @ waves))), waves)
@@ -45,7 +53,6 @@ def _by_elimination(
 ) -> np.ndarray:
     """The same sum with a potential. G₀ is symmetric, so its columns are its rows too."""
     n, m = lattice.shape
-    sparse_lu.require(lattice, "the first-order current", "the lattice size", len(poles) * (1 + n / 20))
     matrix, field = lattice.matrix(), sparse.kron(difference, sparse.diags_array(sines), format="csr")
     total = np.zeros(n)
     for z, weight in progress.steps(poles):

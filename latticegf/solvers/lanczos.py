@@ -16,11 +16,11 @@ from .. import progress
 from .operators import Map, Operator
 
 # In units of the bandwidth.
-_RESIDUAL = 2e-11
+_RESIDUAL = 5e-11
 _SAME_LEVEL = 1e-9
 _NUDGE = 1e-6
 
-_FIRST_BLOCK = 4
+_FIRST_BLOCK = 3
 _LARGEST_BLOCK = 32
 _LEVELS_A_ROUND = 32
 _BASIS = 200
@@ -35,6 +35,7 @@ class _Ritz(NamedTuple):
     """Estimates from one round, nearest the shift first."""
 
     values: np.ndarray
+    errors: np.ndarray
     converged: np.ndarray
     vectors: np.ndarray
 
@@ -55,9 +56,28 @@ def _normalise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.ascontiguousarray(q.T), r.T
 
 
-class _Search:
-    def __init__(self, operator: Operator, dimension: int, scale: float) -> None:
-        self.operator, self.dimension, self.scale = operator, dimension, scale
+def _clear(ritz: _Ritz, distances: np.ndarray, crowded: np.ndarray, same: float) -> float:
+    """How far from the shift every level is now known, on the side where `distances` are positive."""
+    # A side with no estimate at all is empty only as far as the other side has been seen.
+    seen = float(np.median(abs(distances)))
+    ahead = np.flatnonzero((distances > 0) & (crowded | ~ritz.converged))
+    if not ahead.size:
+        return seen
+    first = ahead[0]
+    if crowded[first]:
+        return distances[first] - same / 4
+    # An unconverged estimate lies beyond the level that it tends to, but not far.
+    return min(seen, distances[first] * (1 - min(0.1, 5 * ritz.errors[first] + 1e-4)))
+
+
+class Search:
+    """The levels of one operator that have been found so far, with their vectors as rows."""
+
+    def __init__(self, operator: Operator, scale: float, near: float) -> None:
+        """All levels lie within ±scale."""
+        self.operator, self.scale = operator, scale
+        self.near = self._low = self._high = min(max(near, -scale), scale)
+        self._width, self._nudge = _FIRST_BLOCK, _NUDGE * self.scale
         self.values = np.empty(0)
         self.vectors = np.empty((0, operator.size), operator.dtype)
         self._random = np.random.default_rng(0)
@@ -85,85 +105,93 @@ class _Search:
         block, last = _normalise(block)
         return block, factor @ last
 
-    def round(self, inverse: Map, shift: float, width: int, wanted: int, done: float) -> _Ritz:
-        capacity = min(max(_BASIS, 6 * width), self.dimension - len(self.values)) // width * width
+    def _round(self, inverse: Map, shift: float, width: int, wanted: int) -> _Ritz:
+        capacity = min(max(_BASIS, 6 * width), self.operator.dimension - len(self.values)) // width * width
         basis = np.empty((capacity, self.operator.size), self.operator.dtype)
         projected = np.zeros((capacity, capacity), self.operator.dtype)
         block, _ = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])
         for stop in range(width, capacity + 1, width):
-            progress.report(done + (1 - done) * 0.5 * stop / capacity)
+            progress.report(stop / capacity)
             new, recent = slice(stop - width, stop), slice(max(0, stop - 2 * width), stop)
             basis[new] = block
             block = inverse(block)
             projected[recent, new] = _orthogonalise(block, basis[recent]).T
             block, coupling = self._extend(block, basis[:stop])
-            if stop < capacity and (stop < 2 * wanted or stop // width % 2):
+            if stop < capacity and (stop < wanted or stop // width % 2):
                 continue
             inverses, mixing = np.linalg.eigh(projected[:stop, :stop], UPLO="U")
             order = np.argsort(-abs(inverses))
             inverses, mixing = inverses[order], mixing[:, order]
-            error = np.linalg.norm(mixing[new].T @ coupling, axis=1)
-            settled = error <= _RESIDUAL * abs(inverses)
+            inverses[inverses == 0] = 1e-100
+            # One more application of the inverse adds `leftover`·block to a Ritz vector, and
+            # leaves a residual of H that is `errors` times its distance from the shift.
+            leftover = mixing[new].T @ coupling / inverses[:, None]
+            errors = np.linalg.norm(leftover, axis=1)
+            settled = errors <= np.minimum(_RESIDUAL * self.scale * abs(inverses), 1e-3)
             if settled[:wanted].all():
                 break
-        values = shift + 1 / np.where(inverses == 0, 1e-300, inverses)
-        # The inverse is not exact, so only the residual of H itself can vouch for a level.
+        values, converged = shift + 1 / inverses, np.zeros(stop, bool)
         candidates = np.flatnonzero(settled[: wanted + _LEVELS_A_ROUND])
-        converged = np.zeros(stop, bool)
-        vectors = mixing[:, candidates].T @ basis[:stop]
+        vectors = mixing[:, candidates].T @ basis[:stop] + leftover[candidates] @ block
         if candidates.size:
+            vectors = np.linalg.inv(np.linalg.cholesky(vectors @ vectors.conj().T)) @ vectors
+            # The inverse is not exact, so only H itself can vouch for a level.
             images = self.operator.multiply(vectors)
             quotients = np.einsum("ij,ij->i", vectors.conj(), images).real
             images -= quotients[:, None] * vectors
-            good = np.linalg.norm(images, axis=1) <= 10 * _RESIDUAL * self.scale
+            good = np.linalg.norm(images, axis=1) <= 4 * _RESIDUAL * self.scale
             values[candidates[good]], converged[candidates[good]] = quotients[good], True
             vectors = vectors[good]
-        return _Ritz(values, converged, vectors)
+        return _Ritz(values, errors, converged, vectors)
 
+    def _margins(self) -> tuple[float, float]:
+        below = self.near - self._low if self._low > -self.scale else np.inf
+        return below, self._high - self.near if self._high < self.scale else np.inf
 
-def _reach(distances: np.ndarray, converged: np.ndarray, crowded: np.ndarray, same: float) -> float:
-    """How far from the shift, on one side, every level is now known."""
-    ahead = distances > 0
-    open_ends = distances[ahead & ~converged]
-    # An unconverged estimate lies beyond the level it tends to, but not far.
-    limit = 0.9 * open_ends.min() if open_ends.size else np.inf
-    return float(min(limit, np.min(distances[ahead & crowded] - same / 4, initial=np.inf)))
+    @property
+    def reach(self) -> float:
+        """Every level within this distance of `near` has been found."""
+        return min(self._margins())
 
-
-def nearest(
-    operator: Operator, dimension: int, bounds: tuple[float, float], count: int, near: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The `count` levels nearest to `near`, nearest first, and their vectors as rows."""
-    scale = (bounds[1] - bounds[0]) / 2
-    search, same = _Search(operator, dimension, scale), _SAME_LEVEL * scale
-    near = min(max(near, bounds[0]), bounds[1])
-    low = high = shift = near
-    width, nudge = _FIRST_BLOCK, _NUDGE * scale
-    for _ in range(60 + 2 * count):
-        known = min(near - low if low > bounds[0] else np.inf, high - near if high < bounds[1] else np.inf)
-        order = np.argsort(abs(search.values - near), kind="stable")
-        found = int(np.sum(abs(search.values - near) <= known + same))
-        if found >= count:
-            return search.values[order[:count]], search.vectors[order[:count]]
-        upward = low <= bounds[0] or (high < bounds[1] and high - near <= near - low)
-        frontier = high if upward else low
-        shift = frontier - (nudge if upward else -nudge)
+    def widen(self, wanted: int) -> None:
+        """One round, aimed at `wanted` more levels."""
+        side = 1 if self._margins()[1] == self.reach else -1
+        frontier, same = self._high if side > 0 else self._low, _SAME_LEVEL * self.scale
+        shift = frontier - side * self._nudge
         try:
-            inverse = operator.inverse(shift)
+            ritz = self._round(self.operator.inverse(shift), shift, self._width, min(wanted, _LEVELS_A_ROUND))
         except np.linalg.LinAlgError:
-            nudge *= 1.7
-            continue
-        ritz = search.round(inverse, shift, width, min(count - found, _LEVELS_A_ROUND), found / count)
+            self._nudge *= 1.7
+            return
         fresh = ritz.values[ritz.converged]
-        search.values = np.concatenate([search.values, fresh])
-        search.vectors = np.concatenate([search.vectors, ritz.vectors])
+        self.values = np.concatenate([self.values, fresh])
+        self.vectors = np.concatenate([self.vectors, ritz.vectors])
         copies = np.sum(abs(ritz.values[:, None] - fresh) <= same, axis=1)
-        crowded = ritz.converged & (copies >= width)
-        down, up = (_reach(side * (ritz.values - shift), ritz.converged, crowded, same) for side in (-1, 1))
-        if shift - down <= high and shift + up >= low:
-            low, high = min(low, shift - down), max(high, shift + up)
-        if crowded.any():
-            width = min(max(2 * width, count - found - len(fresh)), _LARGEST_BLOCK)
-        if not fresh.size and abs((high if upward else low) - frontier) < nudge:
-            nudge = nudge / 13.7 if nudge > same else 30 * _NUDGE * scale
+        crowded = np.where(ritz.converged, copies >= self._width, copies > 0)
+        low, high = (
+            shift + way * _clear(ritz, way * (ritz.values - shift), crowded, same) for way in (-1, 1)
+        )
+        if low <= self._high and high >= self._low:
+            self._low, self._high = min(self._low, low), max(self._high, high)
+        if (crowded & ritz.converged).any():
+            self._width = min(max(2 * self._width, wanted - len(fresh)), _LARGEST_BLOCK)
+        if (
+            len(fresh) < min(wanted, 3)
+            and abs((self._high if side > 0 else self._low) - frontier) < self._nudge
+        ):
+            self._nudge = self._nudge / 13.7 if self._nudge > same else 30 * _NUDGE * self.scale
+
+
+def nearest(searches: list[Search], count: int) -> np.ndarray:
+    """The `count` levels nearest the target, nearest first, among operators that together make up H."""
+    near, same = searches[0].near, _SAME_LEVEL * searches[0].scale
+    for _ in range(100 + 2 * count):
+        behind = min(searches, key=lambda search: search.reach)
+        values = np.concatenate([search.values for search in searches])
+        found = int(np.sum(abs(values - near) <= behind.reach + same))
+        if found >= count:
+            return values[np.argsort(abs(values - near), kind="stable")[:count]]
+        share = math.ceil((count - found) / len(searches)) + len(searches) - 1
+        with progress.part(0.9 * found / count, 0.9 * min(1, (found + share) / count)):
+            behind.widen(share)
     raise RuntimeError("the search for levels did not converge; try another value of near, or all levels")

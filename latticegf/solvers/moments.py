@@ -92,7 +92,7 @@ _kept_lock = threading.Lock()
 def recurrence(lattice: Lattice, site: tuple[int, ...]) -> Recurrence:
     """The site's recurrence, as far as recent calls have taken it."""
     # Moments know neither the pairing phase nor a shift of the whole spectrum.
-    key = replace(lattice, phase=0.0, mu=lattice.mu + lattice.centre), site
+    key = replace(lattice.centred(), phase=0.0), site
     with _kept_lock:
         found = _kept[key] = _kept.pop(key, None) or Recurrence(replace(key[0]), site)
         total = sum(entry.nbytes for entry in _kept.values())

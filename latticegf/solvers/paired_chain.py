@@ -37,7 +37,7 @@ def _solve(lattice: Lattice, z: np.ndarray) -> chains.Chains:
     return chains.solve(z, onsite, np.array([[0, hopping - pairing], [hopping + pairing, 0]]))
 
 
-def ldos(lattice: Lattice, z: np.ndarray, sites: np.ndarray) -> np.ndarray:
+def ldos(lattice: Lattice, z: np.ndarray, sites: np.ndarray | slice) -> np.ndarray:
     """ρ as (sites, z)."""
     parts = [
         _solve(lattice, part).diagonal[:, sites].imag.sum(axis=(2, 3))

@@ -52,10 +52,14 @@ class Rows:
 
     def _resolve(self, x: int, self_energy: np.ndarray | float) -> np.ndarray:
         matrix = self._bare - self_energy
-        matrix[np.diag_indices_from(matrix)] -= np.outer(self.strip.onsite[x], self.strip.lattice.charge).ravel()
+        matrix[np.diag_indices_from(matrix)] -= np.outer(
+            self.strip.onsite[x], self.strip.lattice.charge
+        ).ravel()
         return np.linalg.inv(matrix)
 
-    def _grow(self, slices: Iterable[int], side: int, surface: np.ndarray | None = None) -> Iterator[np.ndarray]:
+    def _grow(
+        self, slices: Iterable[int], side: int, surface: np.ndarray | None = None
+    ) -> Iterator[np.ndarray]:
         """Add slices one by one to a piece that lies on their `side`, and yield each new surface."""
         for x in slices:
             surface = self._resolve(x, self._self_energy(surface, side))

@@ -85,7 +85,9 @@ def green(
     long_axes = [i for i, length in enumerate(lattice.shape) if 50 * length >= max(lattice.shape)]
     closed = max(long_axes, key=lambda i: (abs(a[i] - b[i]), lattice.shape[i]))
     terms = lattice.sites // lattice.shape[closed]
-    limits.require("G", "the lattice size or the length of z", memory=200 * terms, seconds=5e-7 * terms * z.size)
+    limits.require(
+        "G", "the lattice size or the length of z", memory=200 * terms, seconds=5e-7 * terms * z.size
+    )
     shifts, weights = np.zeros(1), np.ones(1)
     for axis, length in enumerate(lattice.shape):
         if axis != closed:

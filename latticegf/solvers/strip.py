@@ -24,11 +24,15 @@ class Strip:
         self.slice_size = self.width * self.orbitals
         self._hole_gauge = np.exp(-1j * (lattice.phase + (np.pi / 2 if self.axis == 0 else 0)))
         gauge = np.array([1, self._hole_gauge][: self.orbitals])
-        rotation = np.outer(gauge.conj(), gauge)
-        self._offsets = np.arange(self.width) - (self.width - 1) / 2
-        phases = np.exp(1j * lattice.flux * self._offsets * (1 if self.axis == 0 else -1))
-        self.along = phases[:, None, None] * (rotation * lattice.bond(self.axis))
-        self.across = np.ascontiguousarray((rotation * lattice.bond(1 - self.axis)).real)
+        self._rotation = np.outer(gauge.conj(), gauge)
+        self.across = np.ascontiguousarray((self._rotation * lattice.bond(1 - self.axis)).real)
+
+    @cached_property
+    def along(self) -> np.ndarray:
+        """The bonds from one slice to the next, as (y, orbital, orbital)."""
+        offsets = np.arange(self.width) - (self.width - 1) / 2
+        phases = np.exp(1j * self.lattice.flux * (-offsets if self.axis else offsets))
+        return phases[:, None, None] * (self._rotation * self.lattice.bond(self.axis))
 
     def orient(self, values: np.ndarray) -> np.ndarray:
         """Turn an array indexed [n, m] into one indexed [x, y], or back."""
@@ -44,7 +48,8 @@ class Strip:
         site, component = np.divmod(rows, self.orbitals)
         n, m = np.divmod(site, self.length if self.axis else self.width)
         x, y = (m, n) if self.axis else (n, m)
-        lever = self._offsets[y] if self.axis else (self.width - 1) / 2
+        middle = (self.width - 1) / 2
+        lever = y - middle if self.axis else middle
         gauge = np.exp(-1j * self.lattice.flux * lever * x) * np.where(component, self._hole_gauge, 1)
         return x, y * self.orbitals + component, gauge
 

@@ -1,0 +1,81 @@
+"""The search for levels, on lattices too large for the dense route."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import latticegf as lgf
+import reference
+import strategies as some
+from reference import assert_close
+
+
+def assert_nearest(model, expected, count, near):
+    result = lgf.levels(model, count, near=near)
+    assert_close(np.sort(abs(result - near)), np.sort(abs(expected - near))[:count], floor=1e-12)
+    assert abs(np.subtract.outer(result, expected)).min(axis=1).max() < 1e-8
+
+
+@given(some.pwaves(st.integers(17, 20)) | some.squares(st.integers(24, 27)), st.integers(1, 17), st.data())
+@settings(max_examples=40)
+def test_nearest_levels_of_random_lattices(model, count, data):
+    expected = reference.levels(model)
+    for near in (0, data.draw(some.energies), expected[data.draw(st.integers(0, expected.size - 1))]):
+        assert_nearest(model, expected, count, near)
+
+
+@pytest.mark.parametrize(
+    ("model", "near"),
+    [
+        (lgf.Square(36, 33, 0.6), -3.444),  # a Landau level
+        (lgf.Square(36, 33, 0.6), -50),
+        (lgf.Square(31, 31, np.pi), 0),
+        (lgf.PWave(21, 21, 1e-9), 0),  # 42 levels within 1e-8
+        (lgf.PWave(21, 21, 0), 0),
+        (lgf.PWave(20, 22, 1, mu=5), 0),  # the middle of a wide gap
+        (lgf.PWave(20, 22, 1, hopping=0), 0),
+        (lgf.PWave(2, 220, 1), 2),
+        (lgf.Kitaev(450, 1), 2),  # a flat band
+        (lgf.Kitaev(450, 1), 0),
+        (lgf.Kitaev(450, 0.5, disorder=1), 0),
+    ],
+)
+def test_degenerate_and_distant_levels(model, near):
+    expected = reference.levels(model)
+    for count in (2, 45):
+        assert_nearest(model, expected, count, near)
+
+
+def test_every_copy_of_a_large_landau_level_is_its_own_level():
+    lowest = reference.levels(lgf.Square(36, 33, 0.3))[0]
+    assert_close(lgf.levels(lgf.Square(90, 80, 0.3), 100, near=-4), np.full(100, lowest))
+
+
+@pytest.mark.parametrize(
+    "model", [lgf.Kitaev(300, 0.4, mu=0.3, phase=1), lgf.Square(3, 170, 0.4, disorder=1)]
+)
+def test_all_levels_of_a_narrow_lattice(model):
+    assert_close(lgf.levels(model), reference.levels(model), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("model", "near"),
+    [
+        (lgf.PWave(7, 5, 2), 0),
+        (lgf.PWave(21, 17, 1), 0),
+        (lgf.PWave(16, 21, 0.6, mu=0.5), 1.1),
+        (lgf.PWave(18, 18, 0.6), 1.1),
+        (lgf.PWave(17, 17, 0.6, disorder=1), 0.4),
+        (lgf.PWave(5, 5, 0), 0),
+        (lgf.Square(25, 23, 0.2, mu=1), 0.3),
+        (lgf.Kitaev(300, 1), 0),
+        (lgf.Cubic(3, 3, 5), 0),
+        (lgf.Chain(8, periodic=True), 0),
+    ],
+)
+def test_level_weight_sums_over_degenerate_states(model, near):
+    values, vectors = np.linalg.eigh(reference.hamiltonian(model))
+    copies = abs(values - values[np.argmin(abs(values - near))]) < 1e-10
+    expected = (abs(vectors[:, copies]) ** 2).reshape(*model.shape, -1).sum(axis=-1)
+    assert_close(lgf.analytic.level_weight(model, near), expected)
