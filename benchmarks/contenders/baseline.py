@@ -1,0 +1,83 @@
+"""Plain SciPy: what a careful user would write in an afternoon."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import linalg
+
+from ..job import BROADENING, LEVELS, MOMENTS, POLES, Job, Timed
+
+
+def spectra(job: Job, count: int = MOMENTS) -> Timed:
+    doubled = job.matrix * (2 / job.radius)
+
+    def moments(previous: np.ndarray) -> list[float]:
+        current = doubled @ previous / 2
+        found = [1.0, np.vdot(previous, current).real]
+        while len(found) < count:
+            previous, current = current, doubled @ current - previous
+            found += [
+                2 * np.vdot(previous, previous).real - 1,
+                2 * np.vdot(previous, current).real - found[1],
+            ]
+        return found
+
+    return lambda: job.spectra_from([moments(vector) for vector in job.unit_vectors()], job.radius)
+
+
+def _slices(
+    matrix: sparse.csr_matrix, width: int
+) -> tuple[list[np.ndarray], sparse.csr_matrix, sparse.csr_matrix]:
+    """The dense blocks of the slices, and the bond from each to the next with its adjoint."""
+    blocks = [matrix[i : i + width, i : i + width].toarray() for i in range(0, matrix.shape[0], width)]
+    bond = matrix[:width, width : 2 * width]
+    return blocks, bond, bond.conj().T.tocsr()
+
+
+def _sweep(
+    z: complex, blocks: list[np.ndarray], bond: sparse.csr_matrix, back: sparse.csr_matrix
+) -> list[np.ndarray]:
+    identity, transposed = z * np.eye(len(blocks[0])), bond.T.tocsr()
+    surfaces = [np.linalg.inv(identity - blocks[0])]
+    for block in blocks[1:]:
+        surfaces.append(np.linalg.inv(identity - block - (transposed @ (back @ surfaces[-1]).T).T))
+    return surfaces
+
+
+def ldos_map(job: Job) -> Timed:
+    blocks, bond, back = _slices(job.matrix, job.row(1, 0))
+    transposed = back.T.tocsr()
+
+    def run() -> np.ndarray:
+        surfaces = _sweep(job.energy + 1j * BROADENING, blocks, bond, back)
+        full = surfaces.pop()
+        diagonals = [full.diagonal()]
+        for g in reversed(surfaces):
+            full = g + g @ (transposed @ (bond @ full).T).T @ g
+            diagonals.append(full.diagonal())
+        return np.array(diagonals)[::-1, :: job.orbitals].imag / -np.pi
+
+    return run
+
+
+def current(job: Job, poles: int = POLES) -> Timed:
+    n, m = job.shape
+    order, cut = np.arange(n * m).reshape(n, m).T.ravel(), (m - 1) // 2
+    blocks, identity = _slices(job.matrix[order][:, order], n)[0], np.eye(n)
+
+    def surface(z: complex, part: list[np.ndarray]) -> np.ndarray:
+        g = np.zeros((n, n), complex)
+        for block in part:
+            g = np.linalg.inv(z * identity - block - g)
+        return g
+
+    def across(z: complex) -> tuple[np.ndarray, np.ndarray]:
+        g, h = surface(z, blocks[: cut + 1]), surface(z, blocks[:cut:-1])
+        full = np.linalg.solve(identity - h @ g, h)
+        return np.einsum("ij,ji->i", g, full), np.einsum("ij,ji->i", full, g)
+
+    return lambda: job.current_from(across, poles)
+
+
+def levels(job: Job, count: int = LEVELS) -> Timed:
+    matrix = job.matrix.tocsc()
+    return lambda: linalg.eigsh(matrix, count, sigma=1e-3, return_eigenvectors=False)

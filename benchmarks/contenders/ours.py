@@ -1,0 +1,35 @@
+"""latticegf through its public interface, from the model's parameters and with nothing kept."""
+
+import numpy as np
+
+import latticegf as lgf
+from latticegf.solvers import cylinder_map, fermi, moments
+
+from ..job import BROADENING, ENERGIES, LEVELS, SITES, TEMPERATURE, Job, Timed
+
+
+def forget() -> None:
+    moments.forget()
+    fermi._reduced_poles.cache_clear()
+    cylinder_map._fourier.cache_clear()
+
+
+def cold_model(job: Job) -> lgf.Model:
+    forget()
+    return getattr(lgf, job.model)(**job.arguments)
+
+
+def spectra(job: Job) -> Timed:
+    return lambda: lgf.ldos(cold_model(job), SITES, np.array(ENERGIES), BROADENING)
+
+
+def ldos_map(job: Job) -> Timed:
+    return lambda: lgf.ldos_map(cold_model(job), job.energy, BROADENING)
+
+
+def current(job: Job) -> Timed:
+    return lambda: lgf.edge_current(cold_model(job), TEMPERATURE)
+
+
+def levels(job: Job) -> Timed:
+    return lambda: lgf.levels(cold_model(job), LEVELS)
