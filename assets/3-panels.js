@@ -1,0 +1,109 @@
+// When each panel asks for a new figure: only if it is in view, one of its inputs has changed, and
+// its last request is answered. The latest settings win, so a drag never builds a queue.
+"use strict";
+{
+  // The map goes first, but never holds the others up for longer than this.
+  const HEAD_START_MS = 120;
+  // The share of a card that must show. The sliver under the main plots only hints that there are more.
+  const IN_VIEW = 0.12;
+  const panels = {};
+  let mapAsked = -Infinity;
+  let mapPainting = false;
+  let timer = null;
+
+  const look = () => ({
+    dark: document.documentElement.dataset.theme === "dark",
+    touch: matchMedia("(pointer: coarse)").matches,
+  });
+  const inputs = (keys, state = lgf.state, seen = look()) => JSON.stringify([keys.map((key) => state[key]), seen]);
+  const stale = (panel) => !panel.keys || panel.drawn !== inputs(panel.keys);
+
+  const applies = ({ models, place, name }) =>
+    models.includes(lgf.state.model) && (place !== "explain" || lgf.state.explain === "1" || lgf.state.present === name);
+
+  const presented = () => (panels[lgf.state.present] && applies(panels[lgf.state.present]) ? lgf.state.present : "");
+
+  const wanted = (panel) =>
+    applies(panel) && (presented() ? presented() === panel.name : panel.place === "main" || panel.inView);
+
+  const showStatus = (panel, reply) => {
+    const working = "progress" in reply;
+    const status = panel.card.querySelector(".status");
+    const percent = Math.round(100 * reply.progress);
+    const progress = reply.busy ? "Waiting: the server is busy with other large lattices" : `Computing… ${percent}%`;
+    status.textContent = working ? progress : (reply.error ?? "");
+    status.dataset.kind = working ? "progress" : "advice";
+    status.style.setProperty("--done", `${working ? percent : 0}%`);
+    if (!working) panel.card.querySelector(".caption").textContent = reply.caption ?? "";
+  };
+
+  const ask = (panel) => {
+    const [state, seen] = [lgf.state, look()];
+    panel.busy = true;
+    if (panel.name === "map") mapAsked = performance.now();
+    lgf.ask(panel.name, { query: lgf.query(), ...seen }, (reply) => {
+      panel.busy = false;
+      if (reply) showStatus(panel, reply);
+      if (reply && !("progress" in reply)) {
+        panel.keys = reply.keys ?? Object.keys(state);
+        panel.drawn = inputs(panel.keys, state, seen);
+      }
+      if (panel.name !== "map") return lgf.refresh();
+      mapPainting = true;
+      requestAnimationFrame(() =>
+        setTimeout(() => {
+          mapPainting = false;
+          lgf.refresh();
+        }),
+      );
+      lgf.refresh();
+    });
+  };
+
+  lgf.refresh = () => {
+    if (!lgf.state) return;
+    const now = performance.now();
+    for (const panel of Object.values(panels)) {
+      const due = wanted(panel) && stale(panel);
+      if (panel.card.ariaBusy !== String(due)) panel.card.ariaBusy = String(due);
+      if (!due || panel.busy) continue;
+      panel.dueSince ??= now;
+      const mapFirst = (panels.map.busy || mapPainting) && now - Math.min(mapAsked, panel.dueSince) < HEAD_START_MS;
+      if (panel.name !== "map" && mapFirst) {
+        timer ??= setTimeout(() => {
+          timer = null;
+          lgf.refresh();
+        }, HEAD_START_MS / 3);
+      } else {
+        panel.dueSince = null;
+        ask(panel);
+      }
+    }
+  };
+
+  lgf.settled = () => Object.values(panels).every((panel) => !wanted(panel) || !stale(panel));
+
+  lgf.watchPanels = () => {
+    const observer = new IntersectionObserver((entries) => {
+      entries.forEach((entry) => (panels[entry.target.id.slice("panel-".length)].inView = entry.intersectionRatio >= IN_VIEW));
+      lgf.refresh();
+    }, { threshold: IN_VIEW });
+    for (const [name, description] of Object.entries(lgf.config.panels)) {
+      panels[name] = { name, ...description, card: lgf.find(`#panel-${name}`) };
+      observer.observe(panels[name].card);
+    }
+  };
+
+  lgf.listeners.push((changed) => {
+    if (changed.some((key) => ["model", "explain", "present"].includes(key))) {
+      for (const panel of Object.values(panels)) {
+        const shown = presented() === panel.name;
+        panel.card.hidden = !applies(panel);
+        panel.card.classList.toggle("presented", shown);
+        panel.card.querySelector(".present").ariaPressed = String(shown);
+      }
+      document.body.classList.toggle("presenting", Boolean(presented()));
+    }
+    lgf.refresh();
+  });
+}

@@ -1,0 +1,117 @@
+// What each button does, by its data-action; and the menus, the keyboard and the theme.
+"use strict";
+{
+  const root = document.documentElement;
+  const remembered = (value) => {
+    try {
+      return value ? localStorage.setItem("theme", value) : localStorage.getItem("theme");
+    } catch {
+      return null; // storage may be switched off
+    }
+  };
+  root.dataset.theme = remembered() ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+
+  const saveData = async (file) => {
+    const address = `export/${file}?${lgf.query()}`;
+    let response;
+    do response = await fetch(address);
+    while (response.status === 202);
+    if (!response.ok) return lgf.say([await response.text()]);
+    const href = URL.createObjectURL(await response.blob());
+    Object.assign(document.createElement("a"), { href, download: `latticegf_${file}` }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  };
+
+  // The clipboard interface needs HTTPS, which a server in a lecture hall seldom has.
+  const copyBySelection = (text) => {
+    const field = Object.assign(document.createElement("textarea"), { value: text });
+    document.body.append(field);
+    field.select();
+    const copied = document.execCommand("copy");
+    field.remove();
+    return copied;
+  };
+
+  const actions = {
+    set: (_, { dataset }) => {
+      const leaving = dataset.key === "model" && dataset.value !== lgf.state.model;
+      lgf.set({ [dataset.key]: dataset.value, ...(leaving && { window: "", lesson: "", figure: "", step: 1 }) });
+    },
+    toggle: (_, { dataset: { key, value } }) => {
+      const { options } = lgf.config.parameters[key];
+      const on = lgf.state[key] !== value;
+      const changes = { [key]: on ? value : options.findLast((option) => option !== value) };
+      if (key === "perturb") changes.click = on ? "impurity" : "probe";
+      lgf.set(changes);
+      if (on && key === "explain") {
+        if (!lgf.actsOn("disorder")) lgf.say(["Phases and edge bands belong to the square, Kitaev and p-wave models."]);
+        lgf.find(".explain:not([hidden])")?.scrollIntoView({ block: "nearest", behavior: "smooth" });
+      }
+      if (on && key === "perturb") lgf.find("#perturb").scrollIntoView({ block: "nearest" });
+    },
+    clear: (key) => lgf.set({ [key]: "" }),
+    reroll: () => {
+      const disorder = lgf.state.disorder === "0" ? 1 : lgf.state.disorder;
+      lgf.set({ disorder, seed: (Number(lgf.state.seed) + 1) % 2 ** 32 });
+    },
+    pin: (key) => {
+      const keys = lgf.config.physics.filter((each) => lgf.actsOn(each));
+      const pin = keys.map((each) => `${each}=${lgf.state[each]}`).join("&");
+      const pins = [...new Set([...lgf.list(key, "|"), pin])];
+      const most = lgf.config.limits.pins;
+      if (pins.length > most) lgf.say([`A plot holds up to ${most} pinned curves. Unpin them first.`]);
+      else lgf.set({ [key]: pins.join("|") });
+    },
+    play: (key) => lgf.play(key),
+    present: (name) => lgf.set({ present: lgf.state.present === name ? "" : name }),
+    step: (change) => lgf.visit(`?lesson=${lgf.state.lesson}&step=${Number(lgf.state.step) + Number(change)}`),
+    close: () => lgf.set({ lesson: "", figure: "", step: 1 }),
+    theme: () => {
+      root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+      remembered(root.dataset.theme);
+      lgf.refresh();
+    },
+    copy: async (_, button) => {
+      const link = `${location.origin}${location.pathname}?${lgf.query()}`;
+      const viaClipboard = await navigator.clipboard?.writeText(link).then(
+        () => true,
+        () => false,
+      );
+      if (!viaClipboard && !copyBySelection(link)) return lgf.say(["Copying is blocked here. The address bar has the link."]);
+      button.focus();
+      button.textContent = "Copied";
+      setTimeout(() => (button.textContent = "Copy link"), 1500);
+    },
+    download: (file) => {
+      const [name, format] = file.split(".");
+      if (format === "csv" || format === "py") {
+        return saveData(file).catch(() => lgf.say(["The download failed: the server does not answer."]));
+      }
+      const plot = lgf.plot(name);
+      const size = { width: plot.clientWidth, height: plot.clientHeight, scale: format === "png" ? 3 : 1 };
+      window.Plotly.downloadImage(plot, { format, filename: `latticegf_${name}`, ...size });
+    },
+  };
+
+  const closeMenus = (except) => lgf.all("details[open]").forEach((menu) => (menu.open = menu === except));
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-action]");
+    const link = event.target.closest("a[href^='?']");
+    closeMenus(button || link ? null : event.target.closest("details"));
+    if (!lgf.state) return;
+    if (button) actions[button.dataset.action](button.dataset.argument, button);
+    if (link && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+      event.preventDefault();
+      lgf.visit(link.getAttribute("href"));
+    }
+  });
+
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Escape" || !lgf.state) return;
+    const menu = lgf.find("details[open]");
+    closeMenus();
+    if (menu) menu.querySelector("summary").focus();
+    else lgf.set({ present: "" });
+  });
+}

@@ -1,0 +1,143 @@
+"""Results by what was asked: kept in memory, and shared through Redis if there is one.
+
+A fault of the cache, whatever it is, is only a miss.
+"""
+
+import hashlib
+import io
+import logging
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from flask import Flask
+from flask_caching import Cache
+
+import latticegf as lgf
+
+from .jobs import Job, Jobs
+from .panels.base import Call, Columns
+
+log = logging.getLogger("latticegf")
+
+_RESULT_SECONDS = 3600
+_CLAIM_SECONDS = 10
+_WANT_SECONDS = 2
+_RETRY_SECONDS = 5
+
+
+def _code_version() -> str:
+    """Changes with any edit to the code, so that two versions never read each other's entries."""
+    digest = hashlib.blake2b(digest_size=6)
+    for package in (lgf.__file__, __file__):
+        for source in sorted(Path(package).parent.rglob("*.py")):
+            digest.update(source.read_bytes())
+    return f"latticegf:{lgf.__version__}:{digest.hexdigest()}"
+
+
+VERSION = _code_version()
+
+
+def key_of(call: Call) -> str:
+    # Arguments are validated models and plain numbers, whose text is exact and canonical.
+    return f"{VERSION}:{hashlib.blake2b(call.source.encode(), digest_size=16).hexdigest()}"
+
+
+def _seal(key: str, payload: bytes) -> bytes:
+    return hashlib.sha1(key.encode() + payload, usedforsecurity=False).digest()
+
+
+def _pack(key: str, columns: Columns) -> bytes:
+    stream = io.BytesIO()
+    for array in (np.array(list(columns)), *columns.values()):
+        np.save(stream, array, allow_pickle=False)
+    return _seal(key, stream.getvalue()) + stream.getvalue()
+
+
+def _unpack(key: str, entry: bytes | None) -> Columns | None:
+    if not entry or entry[:20] != _seal(key, entry[20:]):
+        return None
+    stream = io.BytesIO(entry[20:])
+    return {
+        name: np.load(stream, allow_pickle=False) for name in np.load(stream, allow_pickle=False).tolist()
+    }
+
+
+class Results:
+    def __init__(self, server: Flask, redis_url: str = "") -> None:
+        def backend(kind: str, **config: Any) -> Any:
+            cache = Cache(
+                server,
+                with_jinja2_ext=False,
+                config={"CACHE_TYPE": f"{__package__}.backends.{kind}", **config},
+            )
+            return server.extensions["cache"][cache]
+
+        self.jobs = Jobs()
+        self.memory = backend("MemoryBytes")
+        self._redis, self._redis_back_at = None, 0.0
+        if redis_url:
+            options = {"socket_timeout": 0.3, "socket_connect_timeout": 0.3, "retry": None}
+            self._redis = backend(
+                "RedisBytes", CACHE_REDIS_URL=redis_url, CACHE_OPTIONS=options, CACHE_KEY_PREFIX=""
+            )
+
+    def _shared(self, operation: str, *arguments: Any) -> Any:
+        """On Redis while it answers, and otherwise in this process's memory."""
+        if self._redis is not None and time.monotonic() >= self._redis_back_at:
+            try:
+                result = getattr(self._redis, operation)(*arguments)
+            except Exception as error:
+                if not self._redis_back_at:
+                    log.warning(
+                        "Redis does not answer (%s); caching in memory meanwhile", type(error).__name__
+                    )
+                self._redis_back_at = time.monotonic() + _RETRY_SECONDS
+            else:
+                if self._redis_back_at:
+                    log.warning("Redis answers again")
+                self._redis_back_at = 0.0
+                return result
+        return getattr(self.memory, operation)(*arguments)
+
+    def get(self, key: str) -> Columns | None:
+        return _unpack(key, self.memory.get(key)) or _unpack(key, self._shared("get", key))
+
+    def compute(self, call: Call, job: Job) -> Columns:
+        """The call's result, computed once however many threads and servers ask at the same moment."""
+        key = key_of(call)
+        claim, want = f"{key}:claim", f"{key}:want"
+
+        def renew_claim(fraction: float) -> bool:
+            self._shared("set", claim, bytes([int(255 * fraction)]), _CLAIM_SECONDS)
+            return self._shared("get", want) is not None
+
+        while (columns := self.get(key)) is None:
+            if self._shared("add", claim, b"\0", _CLAIM_SECONDS):
+                try:
+                    # The last owner may have finished between the miss and the claim.
+                    return self.get(key) or self._store(key, job.work(call.run, renew_claim))
+                finally:
+                    self._shared("delete", claim)
+            self._shared("set", want, b"1", _WANT_SECONDS)
+            job.idle((self._shared("get", claim) or b"\0")[0] / 255)
+        return columns
+
+    def _store(self, key: str, columns: Columns) -> Columns:
+        entry = _pack(key, columns)
+        self.memory.set(key, entry)
+        self._shared("set", key, entry, _RESULT_SECONDS)
+        return columns
+
+    def ask(self, calls: list[Call], patience: float) -> list[Columns] | float:
+        """The results, or the fraction done if they take longer than `patience` seconds."""
+        keys = [key_of(call) for call in calls]
+        found = [self.get(key) for key in keys]
+        if all(found):
+            return [columns for columns in found if columns]
+
+        def task(job: Job) -> list[Columns]:
+            return [self.compute(call, job) for call in job.steps(calls)]
+
+        return self.jobs.wait(" ".join(keys), task, patience)

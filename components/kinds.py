@@ -1,0 +1,183 @@
+"""The kinds of setting. Each reads text into a value, and writes the value back as canonical text."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+from latticegf import limits
+
+from . import typed
+
+PageSite = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """`read` raises ValueError for anything but what `expects` describes."""
+
+    key: str
+    label: str
+    default: str
+    _: KW_ONLY
+    symbol: str = ""
+    help: str = ""
+    # The models that it acts on, if not all, and why it does not act on the others.
+    models: tuple[str, ...] = ()
+    reason: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.label} {self.symbol}".strip()
+
+    @property
+    def expects(self) -> str:
+        raise NotImplementedError
+
+    def read(self, text: str) -> Any:
+        raise NotImplementedError
+
+    def write(self, value: Any) -> str:
+        return str(value)
+
+    def acts_on(self, model: str) -> bool:
+        return not self.models or model in self.models
+
+
+def _bounded(text: str, low: float, high: float, whole: bool = False) -> Any:
+    value = typed.number(text)
+    if value is None or not low <= value <= high or (whole and value != round(value)):
+        raise ValueError(text)
+    return round(value) if whole else value
+
+
+@dataclass(frozen=True)
+class Number(Parameter):
+    """A slider runs from `low` to `high` by `step`, or over a narrower `travel`, or through `stops`."""
+
+    low: float
+    high: float
+    step: float = 1
+    travel: tuple[float, float] | None = None
+    stops: tuple[float, ...] = ()
+    angle: bool = False
+
+    @property
+    def whole(self) -> bool:
+        return self.step == 1 and not self.stops
+
+    @property
+    def expects(self) -> str:
+        span = "−2π to 2π" if self.angle else f"{self.low:.10g} to {self.high:.10g}".replace("-", "−")
+        return f"a {'whole ' * self.whole}number from {span}"
+
+    def read(self, text: str) -> Any:
+        return _bounded(text, self.low, self.high, self.whole)
+
+    def write(self, value: float) -> str:
+        return typed.shortest(value)
+
+
+@dataclass(frozen=True)
+class Choice(Parameter):
+    options: tuple[str, ...] = ("0", "1")
+
+    @property
+    def expects(self) -> str:
+        return "one of " + ", ".join(option for option in self.options if option)
+
+    def read(self, text: str) -> str:
+        plain = typed.tidy(text).replace("p-wave", "pwave")
+        plain = {"true": "1", "false": "0"}.get(plain, plain)
+        if plain not in self.options:
+            raise ValueError(text)
+        return plain
+
+
+def _items(text: str, most: int, separator: str = ";") -> list[str]:
+    items = [item for item in text.split(separator) if item.strip()]
+    if len(items) > most:
+        raise ValueError(text)
+    return items
+
+
+def _site(text: str) -> PageSite:
+    indices = _items(text.strip().strip("()"), 3, ",")
+    if not indices:
+        raise ValueError(text)
+    return tuple(_bounded(index, 1, limits.PAGE_SIDE, whole=True) for index in indices)
+
+
+def _site_text(site: PageSite) -> str:
+    return ",".join(map(str, site))
+
+
+class Sites(Parameter):
+    @property
+    def expects(self) -> str:
+        return f"up to {limits.PAGE_PROBES} sites such as 3,4; 10,2 with indices from 1 to {limits.PAGE_SIDE}"
+
+    def read(self, text: str) -> tuple[PageSite, ...]:
+        return tuple(dict.fromkeys(map(_site, _items(text, limits.PAGE_PROBES))))
+
+    def write(self, value: tuple[PageSite, ...]) -> str:
+        return ";".join(map(_site_text, value))
+
+
+class Potentials(Parameter):
+    @property
+    def expects(self) -> str:
+        return (
+            f"up to {limits.PAGE_IMPURITIES} entries such as 3,4:2.5; 10,2:−1 with indices from 1 to "
+            f"{limits.PAGE_SIDE} and potentials from −{limits.PAGE_POTENTIAL:g} to {limits.PAGE_POTENTIAL:g}"
+        )
+
+    def read(self, text: str) -> tuple[tuple[PageSite, float], ...]:
+        pairs = (item.partition(":")[::2] for item in _items(text, limits.PAGE_IMPURITIES))
+        bound = limits.PAGE_POTENTIAL
+        return tuple(sorted({_site(site): _bounded(value, -bound, bound) for site, value in pairs}.items()))
+
+    def write(self, value: tuple[tuple[PageSite, float], ...]) -> str:
+        return ";".join(f"{_site_text(site)}:{typed.shortest(potential)}" for site, potential in value)
+
+
+class Window(Parameter):
+    @property
+    def expects(self) -> str:
+        return f"two rising energies such as −1:1, from −{limits.PAGE_ENERGY:g} to {limits.PAGE_ENERGY:g}"
+
+    def read(self, text: str) -> tuple[float, ...]:
+        ends = tuple(_bounded(end, -limits.PAGE_ENERGY, limits.PAGE_ENERGY) for end in _items(text, 2, ":"))
+        if ends and not (len(ends) == 2 and ends[1] - ends[0] > 1e-7):
+            raise ValueError(text)
+        return ends
+
+    def write(self, value: tuple[float, ...]) -> str:
+        return ":".join(map(typed.shortest, value))
+
+
+@dataclass(frozen=True)
+class Pins(Parameter):
+    """Other settings to draw alongside. Each pin lists the values that replace the present ones."""
+
+    allowed: tuple[Parameter, ...] = ()
+
+    @property
+    def expects(self) -> str:
+        return f"up to {limits.PAGE_PINS} settings such as pairing=0|n=5&m=5, each value within its range"
+
+    def read(self, text: str) -> tuple[dict[str, Any], ...]:
+        known = {parameter.key: parameter for parameter in self.allowed}
+        pins = []
+        for pin in _items(text, limits.PAGE_PINS, "|"):
+            given = {
+                typed.tidy(key): value for key, _, value in (item.partition("=") for item in pin.split("&"))
+            }
+            if not given.keys() <= known.keys():
+                raise ValueError(text)
+            pins.append({key: parameter.read(given[key]) for key, parameter in known.items() if key in given})
+        return tuple(pins)
+
+    def write(self, value: tuple[dict[str, Any], ...]) -> str:
+        return "|".join(
+            "&".join(f"{each.key}={each.write(pin[each.key])}" for each in self.allowed if each.key in pin)
+            for pin in value
+        )

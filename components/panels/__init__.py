@@ -1,0 +1,37 @@
+"""One plot a file. A new panel is a new file and one name here."""
+
+from . import (
+    anomalous,
+    butterfly,
+    current,
+    decay,
+    end_to_end,
+    faces,
+    levels,
+    mu_sweep,
+    phase,
+    ribbon,
+    site_map,
+    site_spectra,
+    sizes,
+    spectrum,
+)
+from .base import Panel
+
+_IN_PAGE_ORDER = (
+    site_map,
+    spectrum,
+    current,
+    levels,
+    anomalous,
+    phase,
+    ribbon,
+    butterfly,
+    site_spectra,
+    mu_sweep,
+    end_to_end,
+    faces,
+    sizes,
+    decay,
+)
+PANELS: dict[str, Panel] = {module.PANEL.name: module.PANEL for module in _IN_PAGE_ORDER}

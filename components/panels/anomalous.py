@@ -1,0 +1,62 @@
+"""The anomalous Green's function: the one thing that the pairing phase turns."""
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..parameters import PAIRED
+from ..state import State, to_python
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+from .probes import middle
+
+
+def anomalous_green(model: lgf.Model, z: complex, bonds: dict) -> Columns:
+    values = np.array([lgf.green(model, z, a, b)[0, 1] for a, b in bonds.values()])
+    return {"bond": np.array(list(bonds)), "re F (1/gamma)": values.real, "im F (1/gamma)": values.imag}
+
+
+def calls(state: State) -> list[Call]:
+    site = to_python(middle(state))
+    bonds = {
+        f"along {name}": (tuple(index - (i == axis) for i, index in enumerate(site)), site)
+        for axis, name in enumerate("nm"[: len(site)])
+        if site[axis]
+    }
+    z = complex(state.energy, state.broadening)
+    return [
+        call(anomalous_green, model=state.lattice(phase=True), z=z, bonds=bonds or {"on site": (site, site)})
+    ]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    names, real, imaginary = results[0][1].values()
+    marker = {"symbol": "arrow", "angleref": "previous", "size": [0, 11 * look.scale]}
+    traces = [
+        d.curve([0, x], [0, y], str(name), look.colour(i), "lines+markers", marker=marker)
+        for i, (name, x, y) in enumerate(zip(names, real, imaginary, strict=True))
+    ]
+    reach = 1.15 * max(np.hypot(real, imaginary).max(), 1e-9)
+    dial = {
+        "range": [-reach, reach],
+        "constrain": "domain",
+        "fixedrange": True,
+        "nticks": 4,
+        "showgrid": False,
+    }
+    x, y = d.axis("Re F (1/γ)", **dial), d.axis("Im F (1/γ)", scaleanchor="x", **dial)
+    legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle"}
+    figure = d.figure(state, look, traces, x, y, legend=legend, showlegend=True)
+    return figure, "The phase φ turns F on the middle bonds. It changes no LDOS, level or current."
+
+
+PANEL = Panel(
+    "anomalous",
+    "Anomalous G",
+    "F is the electron-hole element of G(r, r′; ω + iδ) between neighbours. It is proportional to exp(iφ).",
+    calls,
+    draw,
+    models=PAIRED,
+    place="side",
+)

@@ -1,0 +1,94 @@
+"""What a panel is.
+
+A panel's numbers come from plain functions that use only NumPy and the public interface of
+latticegf. A `Call` of one is at once the cache key, the work and a line of the exported script.
+"""
+
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..parameters import MODELS
+from ..state import State
+from ..theme import Look
+from .drawing import Figure
+
+# Arrays that broadcast against each other, by column name with its unit.
+Columns = dict[str, np.ndarray]
+
+
+@dataclass
+class Call:
+    function: Callable[..., Columns]
+    arguments: dict[str, Any]
+    # For a pinned curve: its number from 1, and how it differs from the present setting.
+    pin: int = 0
+    label: str = ""
+
+    @cached_property
+    def source(self) -> str:
+        shown = (
+            f"{name}={'lgf.' * isinstance(value, lgf.Model)}{value!r}"
+            for name, value in self.arguments.items()
+        )
+        return f"{self.function.__name__}({', '.join(shown)})"
+
+    def run(self) -> Columns:
+        return {name: np.asarray(values) for name, values in self.function(**self.arguments).items()}
+
+
+Results = list[tuple[Call, Columns]]
+
+
+def call(function: Callable[..., Columns], **arguments: Any) -> Call:
+    return Call(function, arguments)
+
+
+@dataclass(frozen=True)
+class Toggle:
+    """A button in the panel's bar that switches `key` between `value` and its other state."""
+
+    label: str
+    key: str
+    value: str
+    help: str
+    models: tuple[str, ...] = tuple(MODELS)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`calls` says what to compute, and `draw` turns the results into a figure and its one sentence."""
+
+    name: str
+    title: str
+    formula: str
+    calls: Callable[[State], list[Call]]
+    draw: Callable[[State, Results, Look], tuple[Figure, str]]
+    _: KW_ONLY
+    models: tuple[str, ...] = tuple(MODELS)
+    place: Literal["main", "side", "explain", "further"] = "further"
+    toggles: tuple[Toggle, ...] = ()
+    # The setting that holds this panel's pins, each of which adds its own first call.
+    pins: str = ""
+
+    def calls_for(self, state: State) -> list[Call]:
+        calls = []
+        for pin, changes in enumerate(({}, *(getattr(state, self.pins) if self.pins else ()))):
+            setting = state.changed(**changes)
+            if setting.model not in self.models:
+                raise ValueError(f"this plot needs the model {' or '.join(self.models)}")
+            own = self.calls(setting)
+            if pin:
+                own = [Call(own[0].function, own[0].arguments, pin, state.differences(setting))]
+            calls += own
+        return calls
+
+
+def numbered(shape: tuple[int, ...]) -> Columns:
+    """The site indices of a table, counted from 1."""
+    return {name: index + 1 for name, index in zip("nmk", np.indices(shape, sparse=True), strict=False)}

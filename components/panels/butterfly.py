@@ -1,0 +1,66 @@
+"""Hofstadter's butterfly."""
+
+import math
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+
+def butterfly(largest_denominator: int) -> Columns:
+    fractions = [(p, q) for q in range(1, largest_denominator + 1) for p in range(q + 1) if np.gcd(p, q) == 1]
+    low, high = np.concatenate([lgf.analytic.hofstadter_bands(p, q) for p, q in fractions]).T
+    flux = np.concatenate([np.full(q, p / q) for p, q in fractions])
+    return {"flux (quanta)": flux, "band bottom + mu (gamma)": low, "band top + mu (gamma)": high}
+
+
+def calls(state: State) -> list[Call]:
+    return [call(butterfly, largest_denominator=30)]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    flux, low, high = results[0][1].values()
+    # The flattest bands would be thinner than a pixel.
+    spare = np.maximum(0.03 - (high - low), 0) / 2
+    bands = d.curve(
+        d.broken(flux, flux),
+        d.broken(low - spare, high + spare) - state.mu,
+        "bands",
+        look.colour(1),
+        hoverinfo="skip",
+    )
+    bands["line"]["width"] = 1.2 * look.scale
+    # An invisible grid makes the gaps clickable too.
+    target = {
+        "type": "heatmap",
+        "z": d.packed(np.zeros((169, 121))),
+        **{"x0": 0, "dx": 1 / 120, "y0": -4.2 - state.mu, "dy": 0.05},
+        "opacity": 0,
+        "showscale": False,
+        "hovertemplate": "%{x:.3f} quanta, ω = %{y:.2f}<extra></extra>",
+    }
+    here = d.you_are_here(state.flux / math.tau % 1, state.energy, look)
+    x, y = d.axis("flux φ/2π (quanta per plaquette)"), d.axis(d.ENERGY)
+    figure = d.figure(
+        state, look, [target, bands, here], x, y, showlegend=False, meta={"x": "flux", "y": "energy"}
+    )
+    return (
+        figure,
+        "The bulk's bands at each flux; click a gap to set φ and ω there, and the map shows the edge.",
+    )
+
+
+PANEL = Panel(
+    "butterfly",
+    "Hofstadter butterfly",
+    "At a flux of p/q quanta the band of the endless lattice splits into q. All fractions up to q = 30 are drawn.",
+    calls,
+    draw,
+    models=("square",),
+    place="explain",
+)

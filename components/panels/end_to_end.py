@@ -1,0 +1,62 @@
+"""The Green's function from one end of a Kitaev chain to the other, against its length."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+
+def end_to_end(model: Any, z: complex) -> Columns:
+    lengths, blocks = np.arange(1, max(model.n, 40) + 1), []
+    for n in lengths:
+        inside = {site: potential for site, potential in model.impurities.items() if site < n}
+        blocks.append(lgf.green(dataclasses.replace(model, n=n, impurities=inside), z, 0, n - 1))
+    normal, anomalous = abs(np.array(blocks)[:, 0].T)
+    return {"length (sites)": lengths, "abs G (1/gamma)": normal, "abs F (1/gamma)": anomalous}
+
+
+def calls(state: State) -> list[Call]:
+    return [call(end_to_end, model=state.lattice(), z=complex(state.energy, state.broadening))]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    lengths, *moduli = results[0][1].values()
+    traces = [
+        d.curve(
+            lengths,
+            np.where(values > 1e-290, values, np.nan),
+            name,
+            look.colour(i),
+            "lines+markers",
+            dash,
+            marker={"size": 4 * look.scale},
+        )
+        for i, (name, values, dash) in enumerate(
+            zip(("normal |G|", "anomalous |F|"), moduli, ("solid", "dot"), strict=True)
+        )
+    ]
+    x, y = d.axis("length N (sites)"), d.axis("end to end (1/γ)", type="log")
+    figure = d.figure(
+        state, look, traces, x, y, shapes=[d.rule(look, x=state.n)], hovermode="x", meta={"x": "n"}
+    )
+    return (
+        figure,
+        "In a gap the two ends lose touch exponentially, and in a band only as fast as δ damps; click to set N.",
+    )
+
+
+PANEL = Panel(
+    "ends",
+    "End to end",
+    "The electron-electron (G) and electron-hole (F) elements of G(1, N; ω + iδ), for chains of each length N.",
+    calls,
+    draw,
+    models=("kitaev",),
+)

@@ -1,0 +1,83 @@
+"""The density of states on the faces of the cubic box, in three dimensions."""
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import HEAT, Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call, numbered
+
+
+def face_densities(model: lgf.Model, energy: float, broadening: float) -> Columns:
+    """The faces n = 1, m = 1 and k = 1, one after another. The opposite faces are the same."""
+    density = lgf.ldos_map(model, energy, broadening)
+    columns = numbered(model.shape) | {"ldos (1/gamma)": density}
+    return {
+        name: np.concatenate(
+            [np.moveaxis(np.broadcast_to(values, model.shape), axis, 0)[0].ravel() for axis in range(3)]
+        )
+        for name, values in columns.items()
+    }
+
+
+def calls(state: State) -> list[Call]:
+    return [call(face_densities, model=state.lattice(), energy=state.energy, broadening=state.broadening)]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    density, shape = results[0][1]["ldos (1/gamma)"], state.shape
+    scale = {"cmin": 0, "cmax": density.max(), "colorscale": HEAT, "colorbar": d.colour_bar(d.DENSITY)}
+    flat = {"lighting": {"ambient": 1, "diffuse": 0, "specular": 0}, "hoverinfo": "skip"}
+    traces, start = [], 0
+    for axis in range(3):
+        rows, columns = (length for other, length in enumerate(shape) if other != axis)
+        # A rim half a site wide makes the faces meet, and gives a box of one layer its thickness.
+        face = np.pad(density[start : start + rows * columns].reshape(rows, columns), 1, mode="edge")
+        start += rows * columns
+        u, v = (np.clip(np.arange(length + 2), 0.5, length + 0.5) for length in (rows, columns))
+        for height in (0.5, shape[axis] + 0.5):
+            grids = list(np.meshgrid(u, v, indexing="ij"))
+            grids.insert(axis, np.full(face.shape, height))
+            coordinates = dict(zip("xyz", map(d.packed, grids), strict=True))
+            traces.append(
+                {
+                    "type": "surface",
+                    **coordinates,
+                    "surfacecolor": d.packed(face),
+                    "showscale": not traces,
+                    **scale,
+                    **flat,
+                }
+            )
+    axes = {
+        f"{letter}axis": d.axis(f"site {name}", showspikes=False, color=look.ink)
+        for letter, name in zip("xyz", "nmk", strict=True)
+    }
+    scene = axes | {
+        "aspectmode": "data",
+        "camera": {"eye": {"x": 1.6, "y": -1.6, "z": 1.1}},
+        "dragmode": not look.touch and "turntable",
+    }
+    layout = {
+        "template": look.template(),
+        "scene": scene,
+        "uirevision": "box",
+        "margin": dict.fromkeys("lrtb", 4),
+    }
+    return {
+        "data": traces,
+        "layout": layout,
+    }, "The density of states at ω on the surface of the box; drag to turn it."
+
+
+PANEL = Panel(
+    "faces",
+    "Faces",
+    "ρ(r, ω) = −Im G(r, r; ω + iδ) / π on the outermost layers. Colours are blended between sites.",
+    calls,
+    draw,
+    models=("cubic",),
+    place="main",
+)

@@ -1,0 +1,135 @@
+"""The energy levels, with degeneracy and zero modes marked."""
+
+import numpy as np
+
+import latticegf as lgf
+from latticegf.models import lattice_of
+from latticegf.observables.levels import DEGENERATE
+
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+_ALL_UP_TO = 200
+_NEAREST = 20
+_PIN_SYMBOLS = ("square-open", "diamond-open", "triangle-up-open", "cross-open")
+
+
+def energy_levels(model: lgf.Model, count: int | None = None, near: float = 0) -> Columns:
+    return {"level (gamma)": lgf.levels(model, count, near=near)}
+
+
+def calls(state: State) -> list[Call]:
+    model = state.lattice()
+    nearest = {"count": _NEAREST, "near": state.energy} if lattice_of(model).size > _ALL_UP_TO else {}
+    return [call(energy_levels, model=model, **nearest)]
+
+
+def _positions(levels: np.ndarray) -> np.ndarray:
+    return np.arange(levels.size) - (levels.size - 1) / 2
+
+
+def _same(each: Call) -> float:
+    return DEGENERATE * lattice_of(each.arguments["model"]).radius
+
+
+def _complete(each: Call, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The levels to draw, and which of them may have more copies than were asked for.
+
+    Those are the farthest of a partial list. They are left out unless they are a large part of it.
+    """
+    distance = abs(levels - each.arguments.get("near", 0))
+    cut_off = (distance >= distance.max() - _same(each)) & ("count" in each.arguments)
+    kept = ~cut_off | (cut_off.sum() > 4)
+    return levels[kept], cut_off[kept]
+
+
+def _marked(each: Call, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> list[d.Figure]:
+    """A trace for each kind of level, and one for the numbers of copies."""
+    groups = np.cumsum(np.diff(levels, prepend=-np.inf) > _same(each)) - 1
+    copies, x, zero = np.bincount(groups)[groups], _positions(levels), abs(levels) <= _same(each)
+    counts = np.array([f"{'≥' if more else '×'}{count}" for count, more in zip(copies, cut_off, strict=True)])
+    size = (8 if levels.size <= 60 else 5) * look.scale
+    kinds = [
+        ("single", ~zero & (copies == 1), 2, {"symbol": "circle", "size": size}),
+        ("degenerate", ~zero & (copies > 1), 1, {"symbol": "diamond", "size": size}),
+        ("zero mode", zero, 0, {"symbol": "star", "size": 1.5 * size}),
+    ]
+    traces = [
+        d.curve(
+            x[chosen],
+            levels[chosen],
+            name,
+            look.colour(colour),
+            "markers",
+            marker=marker,
+            text=counts[chosen].tolist(),
+            hovertemplate="E = %{y:.9g}, %{text}<extra></extra>",
+        )
+        for name, chosen, colour, marker in kinds
+        if chosen.any()
+    ]
+    labelled = np.flatnonzero((np.diff(groups, prepend=-1) > 0) & (copies > 1) & (zero | (groups[-1] < 20)))
+    text = [f"{count}<br> " for count in counts[labelled]]
+    middles = x[labelled] + (copies[labelled] - 1) / 2
+    options = {
+        "text": text,
+        "textposition": "top center",
+        "showlegend": False,
+        "hoverinfo": "skip",
+        "cliponaxis": False,
+    }
+    return [
+        *traces,
+        d.curve(
+            middles,
+            levels[labelled],
+            "counts",
+            look.muted,
+            "text",
+            textfont={"size": 10 * look.scale},
+            **options,
+        ),
+    ]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    (main, columns), *pins = results
+    levels, cut_off = _complete(main, columns["level (gamma)"])
+    traces, zeros = _marked(main, levels, cut_off, look), np.sum(abs(levels) <= _same(main))
+    for each, pinned in pins:
+        values, marker = _complete(each, pinned["level (gamma)"])[0], {"symbol": _PIN_SYMBOLS[each.pin - 1]}
+        traces.append(
+            d.curve(
+                _positions(values), values, each.label, look.colour(2 + each.pin), "markers", marker=marker
+            )
+        )
+    which = (
+        f"The {levels.size} states nearest ω" if "count" in main.arguments else f"All {levels.size} states"
+    )
+    caption = f"{which}, {zeros or 'none'} of them at zero energy; click one to see it on the map."
+    spread = np.concatenate([found["level (gamma)"] for _, found in results])
+    # A flat level would otherwise be blown up into its own rounding errors.
+    margin = max(0.1 * np.ptp(spread), 1e-4)
+    y = d.axis("level E (γ)", range=[spread.min() - margin, spread.max() + margin])
+    layout = {
+        "shapes": [d.rule(look, y=state.energy)],
+        "showlegend": True,
+        "meta": {"y": "energy", "exact": True, "also": {"map": "level"}},
+    }
+    return d.figure(
+        state, look, traces, d.axis("state, counted from the middle", zeroline=False), y, **layout
+    ), caption
+
+
+PANEL = Panel(
+    "levels",
+    "Levels",
+    "The eigenvalues E of H, one marker for each state. With pairing they come as ±E.\n"
+    "Levels within about 10⁻⁸ γ count as one degenerate level, and as zero modes if they are that close to zero.",
+    calls,
+    draw,
+    place="main",
+    pins="pin_levels",
+)

@@ -1,0 +1,52 @@
+"""The Kitaev chain's levels against the chemical potential."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+
+def levels_against_mu(model: Any) -> Columns:
+    mus = np.arange(-40, 41) / 10
+    count = min(2 * model.n, 42)
+    levels = [lgf.levels(dataclasses.replace(model, mu=mu), count) for mu in mus]
+    return {"mu (gamma)": mus[:, None], "level (gamma)": np.array(levels)}
+
+
+def calls(state: State) -> list[Call]:
+    return [call(levels_against_mu, model=dataclasses.replace(state.lattice(), mu=0))]  # type: ignore[call-arg]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    mus, levels = np.broadcast_arrays(*results[0][1].values())
+    lowest = abs(np.arange(levels.shape[1]) - (levels.shape[1] - 1) / 2) < 1
+    traces = [
+        d.curve(d.broken(*mus[:, chosen]), d.broken(*levels[:, chosen]), name, colour)
+        for name, chosen, colour in (
+            ("higher levels", ~lowest, look.muted),
+            ("lowest pair", lowest, look.colour(0)),
+        )
+    ]
+    traces[0]["line"]["width"] = 0.7 * look.scale
+    layout = {"shapes": [d.rule(look, x=state.mu)], "meta": {"x": "mu"}}
+    figure = d.figure(
+        state, look, traces, d.axis("chemical potential μ (γ)"), d.axis("level E (γ)"), **layout
+    )
+    return figure, "In a long chain the lowest pair stays at zero while |μ| < 2γ; click a curve to set μ."
+
+
+PANEL = Panel(
+    "mu",
+    "Levels against μ",
+    "The 42 eigenvalues of H nearest zero. The bulk has E² = (2γ cos k − μ)² + 4Δ² sin² k.",
+    calls,
+    draw,
+    models=("kitaev",),
+)

@@ -1,0 +1,62 @@
+"""The bands of a ribbon, coloured by the edge that each state lives on."""
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..parameters import PLANES
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+# How far from the middle, as a share of the half width, a state counts as being on one side.
+_ASIDE = 0.7
+
+
+def ribbon(model: lgf.Model) -> Columns:
+    momenta = np.linspace(-1, 1, 121)
+    energies, positions = lgf.ribbon_bands(model, np.pi * momenta)
+    return {
+        "momentum (pi/a)": momenta[:, None],
+        "energy (gamma)": energies,
+        "position (half widths)": positions,
+    }
+
+
+def calls(state: State) -> list[Call]:
+    return [call(ribbon, model=state.changed(m=1).lattice(clean=True))]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    momenta, energies, positions = np.broadcast_arrays(*results[0][1].values())
+    inside = d.curve(
+        d.broken(*momenta), d.broken(*energies), "inside", look.muted, opacity=0.55, hoverinfo="y"
+    )
+    inside["line"]["width"] = 0.7 * look.scale
+    traces = [inside]
+    for name, side, colour in (("left edge", -1, 1), ("right edge", 1, 0)):
+        there = side * positions > _ASIDE
+        bands = there.any(axis=0)
+        y = np.where(there, energies, np.nan)[:, bands]
+        traces.append(
+            d.curve(d.broken(*momenta[:, bands]), d.broken(*y), name, look.colour(colour), hoverinfo="y+name")
+        )
+    layout = {"shapes": [d.rule(look, y=state.energy)], "meta": {"y": "energy"}}
+    figure = d.figure(state, look, traces, d.axis("momentum along m (π/a)"), d.axis(d.ENERGY), **layout)
+    return (
+        figure,
+        "A coloured band that crosses a gap is a one-way edge mode, moving up the map if it rises; click to set ω.",
+    )
+
+
+PANEL = Panel(
+    "ribbon",
+    "Ribbon bands",
+    "E(k) of a clean ribbon, N sites wide and endless along m. The velocity is dE/dk.\n"
+    "A state is coloured when its mean position lies in the outer 15% of the width.",
+    calls,
+    draw,
+    models=PLANES,
+    place="explain",
+)

@@ -1,0 +1,63 @@
+"""A chain's density of states against site and energy."""
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import HEAT, Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, Toggle, call, numbered
+from .spectrum import band, energy_grid
+
+_ROWS = 600
+
+
+def spectra_along(model: lgf.Model, low: float, high: float, broadening: float) -> Columns:
+    energies = energy_grid(low, high, min(broadening, (high - low) / 200))
+    density = lgf.ldos(model, range(model.shape[0]), energies, broadening)
+    return {"n": numbered(density.shape)["n"], "energy (gamma)": energies, "ldos (1/gamma)": density}
+
+
+def calls(state: State) -> list[Call]:
+    low, high = band(state)
+    broadening = max(state.broadening, round((high - low) / _ROWS, 4))
+    return [call(spectra_along, model=state.lattice(), low=low, high=high, broadening=broadening)]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    ((each, columns),) = results
+    density, log = columns["ldos (1/gamma)"], state.map_scale == "log"
+    # The square root keeps a band visible beside an end mode a hundred times as high.
+    levels = np.linspace(0, np.sqrt(density.max()), 5)
+    ticks = {} if log else {"tickvals": levels.tolist(), "ticktext": [f"{level**2:.2g}" for level in levels]}
+    heat = {
+        "type": "heatmap",
+        "z": d.packed((np.log10(np.maximum(density, 1e-30)) if log else np.sqrt(density)).T),
+        "x0": 1,
+        "y": d.packed(columns["energy (gamma)"]),
+        "colorscale": HEAT,
+        "colorbar": d.colour_bar(f"log₁₀ {d.DENSITY}" if log else f"{d.DENSITY}, root scale", **ticks),
+        "hovertemplate": "site %{x}, ω = %{y:.3f}<extra></extra>",
+    }
+    caption = (
+        "A state bound to an end is a spot in the gap"
+        if state.model == "kitaev"
+        else "Each row of spots is one standing wave"
+    )
+    if (used := each.arguments["broadening"]) > state.broadening:
+        caption += f" (drawn with δ = {used:g}, one pixel)"
+    figure = d.figure(state, look, [heat], d.site_axis("n", state.n), d.axis(d.ENERGY), meta={"y": "energy"})
+    return figure, caption + "; click to set ω."
+
+
+PANEL = Panel(
+    "sites",
+    "Site and energy",
+    "ρ(n, ω) = −Im G(n, n; ω + iδ) / π, for the electron.",
+    calls,
+    draw,
+    models=("chain", "kitaev"),
+    place="main",
+    toggles=(Toggle("Log", "map_scale", "log", "Logarithmic scale"),),
+)

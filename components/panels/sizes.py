@@ -1,0 +1,60 @@
+"""The even-odd effect: the p-wave lattice's lowest levels against its size."""
+
+import numpy as np
+
+import latticegf as lgf
+
+from ..state import State
+from ..theme import Look
+from . import drawing as d
+from .base import Call, Columns, Panel, Results, call
+
+
+def lowest_levels(pairing: float, mu: float) -> Columns:
+    sizes = np.arange(2, 26)
+    levels = [lgf.levels(lgf.PWave(n, n, pairing, mu=mu), 6)[3:] for n in sizes]
+    return {"size (sites)": sizes[:, None], "level (gamma)": np.array(levels)}
+
+
+def calls(state: State) -> list[Call]:
+    return [call(lowest_levels, pairing=state.pairing, mu=state.mu)]
+
+
+def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
+    sizes, levels = np.broadcast_arrays(*results[0][1].values())
+    traces = []
+    for name, parity, symbol in (("odd", 1, "circle"), ("even", 0, "square")):
+        x, y = (values[sizes[:, 0] % 2 == parity] for values in (sizes, abs(levels).round(12)))
+        colour = look.colour(1 - parity)
+        traces.append(
+            d.curve(x[:, 0], y[:, 0], f"{name}, lowest", colour, "lines+markers", marker={"symbol": symbol})
+        )
+        traces.append(
+            d.curve(
+                x[:, 1:].ravel(),
+                y[:, 1:].ravel(),
+                f"{name}, next",
+                colour,
+                "markers",
+                marker={"symbol": f"{symbol}-open"},
+            )
+        )
+    figure = d.figure(
+        state, look, traces, d.axis("size N = M (sites)"), d.axis("level E (γ)"), meta={"x": "n m"}
+    )
+    if state.mu:
+        return figure, "Away from μ = 0 no size is promised a level at exactly zero; click to take a size."
+    return (
+        figure,
+        "Every odd lattice has a level at exactly zero, which even ones only approach; click to take a size.",
+    )
+
+
+PANEL = Panel(
+    "sizes",
+    "Even and odd sizes",
+    "The three lowest levels E ≥ 0 of clean N×N lattices, at the present Δ and μ. Degenerate ones coincide.",
+    calls,
+    draw,
+    models=("pwave",),
+)

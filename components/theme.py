@@ -1,0 +1,74 @@
+"""Colours and the Plotly template, light and dark. Line colours are Okabe and Ito's, safe for colour-blind eyes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from plotly.colors import sequential
+
+HEAT = [[i / (len(sequential.Inferno) - 1), colour] for i, colour in enumerate(sequential.Inferno)]
+DASHES = ("dot", "dash", "dashdot", "longdash")
+
+
+@dataclass(frozen=True)
+class Look:
+    """How this viewer sees a plot."""
+
+    dark: bool = False
+    large: bool = False
+    touch: bool = False
+
+    @property
+    def ink(self) -> str:
+        return "#e4e8ef" if self.dark else "#1c2430"
+
+    @property
+    def muted(self) -> str:
+        return "#9aa5b5" if self.dark else "#667085"
+
+    @property
+    def paper(self) -> str:
+        return "#171c25" if self.dark else "#ffffff"
+
+    @property
+    def scale(self) -> float:
+        return 1.9 if self.large and not self.touch else 1.0
+
+    def colour(self, index: int) -> str:
+        light = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7d6b00", "#6a51a3")
+        dark = ("#ff8a3d", "#56b4e9", "#2fd1a4", "#e9a1c8", "#f0e442", "#8f9dff", "#c9a66b", "#ffffff")
+        return (dark if self.dark else light)[index % len(light)]
+
+    def template(self) -> dict[str, Any]:
+        grid, size = "#2a3240" if self.dark else "#e9edf2", self.scale
+        axis = {
+            "gridcolor": grid,
+            "zerolinecolor": grid,
+            "linecolor": self.muted,
+            "ticks": "outside",
+            "ticklen": 3,
+            "tickcolor": self.muted,
+            "showline": True,
+            "exponentformat": "power",
+            "title": {"standoff": 6 * size, "font": {"size": 12.5 * size}},
+        }
+        layout = {
+            "font": {"family": "Inter, system-ui, sans-serif", "size": 12 * size, "color": self.ink},
+            "paper_bgcolor": self.paper,
+            "plot_bgcolor": self.paper,
+            "margin": {"l": 62 * size, "r": 14 * size, "t": 10 * size, "b": 42 * size},
+            "xaxis": axis,
+            "yaxis": axis,
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1.01,
+                "yanchor": "bottom",
+                "font": {"size": 11.5 * size},
+            },
+            "hovermode": "closest",
+            # Dragging would trap a finger that only wants to scroll the page.
+            "dragmode": False if self.touch else "zoom",
+        }
+        line = {"line": {"width": 1.7 * size}, "marker": {"size": 6 * size}}
+        bar = {"colorbar": {"thickness": 12 * size, "outlinewidth": 0, "exponentformat": "power", "xpad": 4}}
+        return {"layout": layout, "data": {"scatter": [line], "heatmap": [bar], "surface": [bar]}}
