@@ -102,6 +102,8 @@
         panel.card.classList.toggle("presented", shown);
         panel.card.querySelector(".present").ariaPressed = String(shown);
       }
+      const cards = lgf.all("#panels > :not([hidden])");
+      cards.forEach((card, i) => card.classList.toggle("alone", i % 2 === 0 && i === cards.length - 1));
       document.body.classList.toggle("presenting", Boolean(presented()));
     }
     lgf.refresh();

@@ -87,7 +87,10 @@
     for (const button of lgf.all("button[data-key]")) {
       button.ariaPressed = String(lgf.state[button.dataset.key] === button.dataset.value);
     }
-    lgf.all("[data-models]").forEach((each) => (each.hidden = !each.dataset.models.split(" ").includes(lgf.state.model)));
+    for (const element of lgf.all("[data-needs]")) {
+      const unmet = ([key, values]) => lgf.actsOn(key) && !values.includes(lgf.state[key]);
+      element.hidden = Object.entries(JSON.parse(element.dataset.needs)).some(unmet);
+    }
     lgf.all("[data-action=clear]").forEach((button) => (button.hidden = !lgf.state[button.dataset.argument]));
     lgf.find("[data-key=click]").disabled = !lgf.actsOn("click");
     lgf.find("#control-slice").hidden = !lgf.actsOn("slice");

@@ -1,5 +1,6 @@
 """The page: header, side bar, and one card for each panel."""
 
+import json
 from typing import Any
 
 from dash import dcc, html
@@ -54,7 +55,7 @@ def _header() -> html.Header:
 def _card(panel: Panel) -> html.Section:
     name = panel.name
     tools: list[Any] = [
-        html.Span(toggle(t.label, t.key, t.value, title=t.help), **attributes(data_models=" ".join(t.models)))
+        html.Span(toggle(t.label, t.key, t.value, title=t.help), **attributes(data_needs=json.dumps(t.needs)))
         for t in panel.toggles
     ]
     if name == "spectrum":

@@ -5,7 +5,7 @@ latticegf. A `Call` of one is at once the cache key, the work and a line of the 
 """
 
 from collections.abc import Callable
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -57,7 +57,8 @@ class Toggle:
     key: str
     value: str
     help: str
-    models: tuple[str, ...] = tuple(MODELS)
+    # It shows only while each of these settings has one of the listed values, or does not act.
+    needs: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

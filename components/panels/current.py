@@ -93,7 +93,14 @@ PANEL = Panel(
     models=PLANES,
     place="main",
     toggles=(
-        Toggle("1st order", "first_order", "1", "Show the paper's first order in the field", ("square",)),
+        Toggle("Guide", "guide", "1", "The guide line of the paper's figure", {"guide": ("1",)}),
+        Toggle(
+            "1st order",
+            "first_order",
+            "1",
+            "Show the paper's first order in the field",
+            {"model": ("square",)},
+        ),
         Toggle("Log", "current_scale", "log", "Logarithmic scale"),
     ),
     pins="pin_current",

@@ -49,10 +49,10 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         for x in ("x", "x2")
         for name, values, colour, mode, dash in series
     ]
-    x = d.axis("r (sites), log-log", type="log", domain=[0, 0.47], dtick="D2")
+    x = d.axis("r (sites), log-log", type="log", domain=[0, 0.47], tickvals=[1, 2, 5, 10, 20, 50, 100])
     second = d.axis("r (sites), semi-log", domain=[0.53, 1], anchor="y")
     return d.figure(
-        state, look, traces, x, d.axis("weight (states per site)", type="log"), xaxis2=second
+        state, look, traces, x, d.axis("weight (states per site)", type="log", dtick=1), xaxis2=second
     ), caption
 
 

@@ -39,7 +39,7 @@ def colour_bar(title: str, **more: Any) -> Figure:
 
 
 def rule(look: Look, **at: float) -> Figure:
-    """A dashed line across the plot at x= or y=."""
+    """A thin line across the plot at x= or y=."""
     ((axis, value),) = at.items()
     other = "y" if axis == "x" else "x"
     ends = {
@@ -49,7 +49,7 @@ def rule(look: Look, **at: float) -> Figure:
         f"{other}1": 1,
         f"{other}ref": f"{other} domain",
     }
-    return {"type": "line", "line": {"color": look.ink, "width": look.scale, "dash": "dash"}, **ends}
+    return {"type": "line", "line": {"color": look.ink, "width": look.scale}, "opacity": 0.5, **ends}
 
 
 def axis(title: str, **more: Any) -> Figure:

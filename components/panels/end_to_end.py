@@ -14,7 +14,7 @@ from .base import Call, Columns, Panel, Results, call
 
 
 def end_to_end(model: Any, z: complex) -> Columns:
-    lengths, blocks = np.arange(1, max(model.n, 40) + 1), []
+    lengths, blocks = np.arange(2, max(model.n, 40) + 1), []
     for n in lengths:
         inside = {site: potential for site, potential in model.impurities.items() if site < n}
         blocks.append(lgf.green(dataclasses.replace(model, n=n, impurities=inside), z, 0, n - 1))

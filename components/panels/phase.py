@@ -71,7 +71,7 @@ def _sentence(state: State, number: float) -> str:
         words = f"Topological: the clean bulk has {name} {number:+.0f}, so {modes} {'anti' * (number < 0)}clockwise"
     if state.model == "square" and abs(_fraction(state) - state.flux / math.tau) > 1e-9:
         words += f" (at the nearest fraction, {_fraction(state)} quanta)"
-    return f"{words}; click to move."
+    return f"{words}; click to move.".replace(" -", " −")
 
 
 def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:

@@ -79,8 +79,8 @@ def _arrows(columns: Columns, look: Look) -> tuple[list[d.Figure], str]:
         middles - halves, tips, tips - halves * (0.75 + 0.45j), tips, tips - halves * (0.75 - 0.45j)
     )
     x, y = path.real, np.where(np.isnan(path.real), np.nan, path.imag)
-    traces = [d.curve(x, y, "current", colour, hoverinfo="skip") for colour in ("#000000", "#7df9ff")]
-    for trace, width in zip(traces, (2.8, 1.3), strict=True):
+    traces = [d.curve(x, y, "current", colour, hoverinfo="skip") for colour in ("#000000", "#ffffff")]
+    for trace, width in zip(traces, (3.2, 1.5), strict=True):
         trace["line"]["width"] = width * look.scale
     return traces, f" The longest arrow is a particle current of {largest:.2g} γ/ħ."
 
@@ -183,7 +183,7 @@ PANEL = Panel(
     place="main",
     toggles=(
         Toggle("Level", "map", "level", "Show only the level nearest ω, without broadening"),
-        Toggle("Arrows", "arrows", "1", "Show the current on every bond", PLANES),
+        Toggle("Arrows", "arrows", "1", "Show the current on every bond", {"model": PLANES}),
         Toggle("Log", "map_scale", "log", "Logarithmic scale"),
     ),
 )

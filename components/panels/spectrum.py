@@ -14,6 +14,12 @@ from .base import Call, Columns, Panel, Results, Toggle, call
 from .probes import probes
 
 _BUCKETS = 700
+_FIELD_FREE: dict[str, tuple[str, ...]] = {
+    "flux": ("0",),
+    "pairing": ("0",),
+    "disorder": ("0",),
+    "impurities": ("",),
+}
 
 
 def energy_grid(low: float, high: float, step: float) -> np.ndarray:
@@ -123,12 +129,14 @@ PANEL = Panel(
     place="main",
     toggles=(
         Toggle(
-            "∞",
-            "limit",
-            "lattice",
-            "Show the infinite lattice, where there is no field",
-            ("chain", "square", "cubic"),
+            "All sites",
+            "sites",
+            "all",
+            "Show corner, edge and bulk",
+            {"sites": ("corner", "edge", "face", "bulk", "none")},
         ),
+        Toggle("1D", "limit", "chain", "The bulk of the infinite chain", {"limit": ("chain",)}),
+        Toggle("Infinite", "limit", "lattice", "Show the infinite lattice too", _FIELD_FREE),
     ),
     pins="pin_spectrum",
 )
