@@ -28,6 +28,8 @@
     if (!lost) lgf.setProps(`request-${name}`, { data: { ...request, seq: sequence } });
   };
 
+  lgf.waiting = () => Object.keys(flying).length > 0;
+
   lgf.replied = (reply, name) => {
     if (reply && reply.seq === flying[name]?.seq) finish(name, reply);
   };

@@ -3,9 +3,7 @@
 import argparse
 import contextlib
 import errno
-import importlib.util
 import logging
-import os
 import socket
 import sys
 import threading
@@ -15,7 +13,8 @@ import waitress
 
 from latticegf import __version__, limits
 
-from .server import REDIS_VARIABLE, create_server
+from .gunicorn_settings import threads
+from .server import create_server
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -23,21 +22,9 @@ def _listen(host: str, port: int) -> socket.socket:
         return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         if error.errno == errno.EADDRINUSE:
-            sys.exit(
-                f"latticegf: port {port} is already in use. Stop the other program, or choose another with --port."
-            )
+            sys.exit(f"latticegf: port {port} is already in use. Choose another with --port.")
         sys.exit(
             f"latticegf: cannot listen on {host}, port {port}: {error.strerror}. Check --host and --port."
-        )
-
-
-def _check_redis() -> None:
-    url = os.environ.get(REDIS_VARIABLE, "")
-    if url and not url.startswith(("redis://", "rediss://", "unix://")):
-        sys.exit(f"latticegf: {REDIS_VARIABLE} must start with redis://, rediss:// or unix://.")
-    if url and not importlib.util.find_spec("redis"):
-        sys.exit(
-            f"latticegf: {REDIS_VARIABLE} is set, but the redis package is missing. Install the server extra."
         )
 
 
@@ -51,17 +38,15 @@ def main() -> None:
     options = parser.parse_args()
     if not 0 <= options.port <= 65535:
         parser.error("--port must be from 0 to 65535")
-    _check_redis()
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
 
     listener = _listen(options.host, options.port)
     print(f"latticegf {__version__} is starting. The first start compiles its kernels.", flush=True)
-    # Most threads only wait for a job, so a full hall needs many more of them than there are cores.
     server = waitress.create_server(
         create_server(),
         sockets=[listener],
-        threads=64,
+        threads=threads,
         connection_limit=500,
         max_request_body_size=16 * limits.REQUEST_BYTES,
     )

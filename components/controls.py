@@ -29,7 +29,7 @@ def action(label: Any, name: str, argument: str = "", *, title: str = "", classN
 def toggle(
     label: str, key: str, value: str, *, title: str = "", radio: bool = False, className: str = ""
 ) -> html.Button:
-    """A button that is pressed while `key` has `value`. Unless it is one of a set, pressing it again undoes that."""
+    """A button that is pressed while `key` has `value`. A second press undoes that, unless `radio`."""
     button = action(label, "set" if radio else "toggle", className=className)
     for name, text in attributes(data_key=key, data_value=value, aria_pressed="false", title=title).items():
         setattr(button, name, text)
@@ -56,7 +56,7 @@ def _slider(parameter: Number) -> dcc.Slider:
 
 def control(key: str, *extras: Any) -> html.Div:
     parameter = PARAMETERS[key]
-    name = (
+    name: Any = (
         [html.Span(parameter.symbol, className="symbol"), parameter.label]
         if parameter.symbol
         else parameter.label

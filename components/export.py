@@ -5,7 +5,7 @@ import inspect
 import io
 from collections.abc import Callable, Iterator
 from types import CodeType
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 
@@ -17,8 +17,30 @@ from .state import State
 
 FORMAT = 1
 
+_SCRIPT = '''"""Prints the plot's numbers as CSV. In the calls, as everywhere in Python, sites count from 0.
 
-def write_table(series: dict[str, dict[str, np.ndarray]], file: TextIO) -> None:
+{header}
+"""
+
+{imports}
+from typing import Any
+
+import numpy as np
+
+import latticegf as lgf
+
+Columns = dict[str, np.ndarray]
+
+
+{sources}
+
+series = {{
+{series}}}
+write_table(series, sys.stdout)
+'''
+
+
+def write_table(series: dict[str, Columns], file: Any) -> None:
     """One row a point, at full precision. Several series get a first column with their names."""
     names = list(dict.fromkeys(name for columns in series.values() for name in columns))
     table = csv.writer(file, lineterminator="\n")
@@ -72,16 +94,9 @@ def as_script(panel: Panel, state: State, calls: list[Call]) -> str:
     """The very functions that the page runs, with its arguments written out."""
     functions = dict.fromkeys(each for call in calls for each in _with_helpers(call.function))
     sources = "\n\n".join(inspect.getsource(function) for function in (*functions, write_table))
-    sources = sources.replace("-> Columns", "-> dict[str, np.ndarray]").replace("TextIO", "object")
     series = "".join(
         f'    "{label}": {call.source},\n' for label, call in zip(_labels(calls), calls, strict=True)
     )
     header = "\n".join(_header(panel, state))
-    imports = ["csv", "sys", *(["dataclasses"] * ("dataclasses." in sources))]
-    return (
-        f'"""Prints the plot\'s numbers as CSV. In the calls, as everywhere in Python, sites count from 0.\n\n{header}\n"""\n\n'
-        + "".join(f"import {name}\n" for name in sorted(imports))
-        + "from typing import Any\n" * ("Any" in sources)
-        + f"\nimport numpy as np\n\nimport latticegf as lgf\n\n\n{sources}\n\n"
-        + f"series = {{\n{series}}}\nwrite_table(series, sys.stdout)\n"
-    )
+    imports = ["import csv", *["import dataclasses"] * ("dataclasses." in sources), "import sys"]
+    return _SCRIPT.format(header=header, imports="\n".join(imports), sources=sources, series=series)

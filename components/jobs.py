@@ -73,7 +73,7 @@ class Job:
 
     def steps(self, items: Sequence[T]) -> Iterator[T]:
         self._steps = len(items)
-        for self._step, item in enumerate(items):  # noqa: B020
+        for self._step, item in enumerate(items):
             yield item
 
     def _note(self, fraction: float) -> None:

@@ -1,5 +1,6 @@
 """The WSGI application: `gunicorn 'latticegf_dashboard.server:create_server()'`."""
 
+import importlib.util
 import logging
 import os
 import warnings
@@ -28,6 +29,16 @@ def _assets() -> Path:
     """Inside this package when installed, and beside it in a checkout."""
     here = Path(__file__).parent
     return here / "assets" if (here / "assets").is_dir() else here.parent / "assets"
+
+
+def redis_url() -> str:
+    """The address of the shared cache, or "" for none. Exits with the reason if it cannot be used."""
+    url = os.environ.get(REDIS_VARIABLE, "").strip()
+    if url and not url.startswith(("redis://", "rediss://", "unix://")):
+        raise SystemExit(f"latticegf: {REDIS_VARIABLE} must start with redis://, rediss:// or unix://.")
+    if url and not importlib.util.find_spec("redis"):
+        raise SystemExit(f"latticegf: {REDIS_VARIABLE} needs the redis package. Install the server extra.")
+    return url
 
 
 def _plain(text: str, status: int = 200, **headers: str) -> flask.Response:
@@ -95,7 +106,7 @@ def create_server() -> flask.Flask:
     server.config["MAX_CONTENT_LENGTH"] = limits.REQUEST_BYTES
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         assets_folder=str(_assets()),
         title="latticegf",
         update_title=None,
@@ -108,7 +119,7 @@ def create_server() -> flask.Flask:
         "{%favicon%}", '<link rel="icon" href="assets/icon.svg">'
     )
     app.layout = layout.page()
-    results = server.extensions["latticegf"] = Results(server, os.environ.get(REDIS_VARIABLE, ""))
+    results = server.extensions["latticegf"] = Results(server, redis_url())
     callbacks.register(app, results)
     browser.register(app)
     _add_routes(server, results)

@@ -31,6 +31,10 @@ class State:
     def changed(self, **values: Any) -> "State":
         return State({**self.values, **values}, self.read)
 
+    def with_pins(self, key: str) -> list["State"]:
+        """This state, and then the one that each pin under `key` stands for."""
+        return [self, *(self.changed(**pin) for pin in getattr(self, key))]
+
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(getattr(self, p.key) for p in PHYSICS if p.key in "nmk" and p.acts_on(self.model))

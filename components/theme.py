@@ -1,4 +1,4 @@
-"""Colours and the Plotly template, light and dark. Line colours are Okabe and Ito's, safe for colour-blind eyes."""
+"""Colours and the Plotly template, light and dark. Lines use Okabe and Ito's colour-blind-safe set."""
 
 from dataclasses import dataclass
 from typing import Any

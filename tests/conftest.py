@@ -1,6 +1,13 @@
+import os
+import shutil
+
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
+
+from benchmarks import harness
+from dashboard import Dashboard
 
 settings.register_profile(
     "seeded",
@@ -20,3 +27,51 @@ def _one_thread():
 
     with threadpool_limits(1):
         yield
+
+
+def require(found, what):
+    """CI must never pass by skipping."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            f"{what} was not found; scripts/test installs it"
+        )
+    return found
+
+
+@pytest.fixture(scope="session")
+def redis_program():
+    return require(shutil.which("redis-server"), "redis-server")
+
+
+@pytest.fixture(scope="session")
+def server():
+    with harness.Server() as running:
+        yield running
+
+
+@pytest.fixture
+def client(server):
+    with harness.Client(server.port) as connected:
+        yield connected
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = require(harness.chromium_path(), "Chromium")
+    with sync_playwright() as playwright:
+        yield harness.launch(playwright, path)
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Opens the page. A script error, or a request beyond its own server, fails the test."""
+    pages = []
+
+    def open_page(query="", at=server, **options):
+        pages.append(Dashboard(browser, at.url, query, **options))
+        return pages[-1]
+
+    yield open_page
+    for dashboard in pages:
+        dashboard.page.context.close()
+        assert dashboard.faults == []

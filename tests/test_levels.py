@@ -47,6 +47,15 @@ def test_degenerate_and_distant_levels(model, near):
         assert_nearest(model, expected, count, near)
 
 
+@pytest.mark.parametrize(
+    "model", [lgf.PWave(n, n, 1) for n in (8, 16, 20)] + [lgf.Kitaev(40, 1), lgf.Kitaev(400, 1)]
+)
+def test_levels_about_zero_stay_in_pairs_when_count_ends_inside_a_degenerate_level(model):
+    levels = lgf.levels(model, 6)
+    assert_close(levels[3:], reference.levels(model)[np.prod(model.shape) :][:3], floor=1e-12)
+    assert (levels == -levels[::-1]).all()
+
+
 def test_every_copy_of_a_large_landau_level_is_its_own_level():
     lowest = reference.levels(lgf.Square(36, 33, 0.3))[0]
     assert_close(lgf.levels(lgf.Square(90, 80, 0.3), 100, near=-4), np.full(100, lowest))

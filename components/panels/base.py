@@ -79,8 +79,7 @@ class Panel:
 
     def calls_for(self, state: State) -> list[Call]:
         calls = []
-        for pin, changes in enumerate(({}, *(getattr(state, self.pins) if self.pins else ()))):
-            setting = state.changed(**changes)
+        for pin, setting in enumerate(state.with_pins(self.pins) if self.pins else [state]):
             if setting.model not in self.models:
                 raise ValueError(f"this plot needs the model {' or '.join(self.models)}")
             own = self.calls(setting)

@@ -30,7 +30,8 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     density, shape = results[0][1]["ldos (1/gamma)"], state.shape
     scale = {"cmin": 0, "cmax": density.max(), "colorscale": HEAT, "colorbar": d.colour_bar(d.DENSITY)}
     flat = {"lighting": {"ambient": 1, "diffuse": 0, "specular": 0}, "hoverinfo": "skip"}
-    traces, start = [], 0
+    traces: list[d.Figure] = []
+    start = 0
     for axis in range(3):
         rows, columns = (length for other, length in enumerate(shape) if other != axis)
         # A rim half a site wide makes the faces meet, and gives a box of one layer its thickness.
@@ -38,7 +39,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         start += rows * columns
         u, v = (np.clip(np.arange(length + 2), 0.5, length + 0.5) for length in (rows, columns))
         for height in (0.5, shape[axis] + 0.5):
-            grids = list(np.meshgrid(u, v, indexing="ij"))
+            grids: list[np.ndarray] = list(np.meshgrid(u, v, indexing="ij"))
             grids.insert(axis, np.full(face.shape, height))
             coordinates = dict(zip("xyz", map(d.packed, grids), strict=True))
             traces.append(

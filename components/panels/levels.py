@@ -73,7 +73,7 @@ def _marked(each: Call, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> 
     labelled = np.flatnonzero((np.diff(groups, prepend=-1) > 0) & (copies > 1) & (zero | (groups[-1] < 20)))
     text = [f"{count}<br> " for count in counts[labelled]]
     middles = x[labelled] + (copies[labelled] - 1) / 2
-    options = {
+    options: d.Figure = {
         "text": text,
         "textposition": "top center",
         "showlegend": False,

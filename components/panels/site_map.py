@@ -107,7 +107,7 @@ def _marks(state: State, look: Look, heights: np.ndarray | None = None) -> list[
             [site[0] for site in sites],
             y,
             "marks",
-            "",
+            look.ink,
             "markers",
             marker=marker,
             hoverinfo="skip",
@@ -161,10 +161,11 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         "hovertemplate": "site (%{x}, %{y}): " + "log₁₀ = " * log + "%{z:.5g}<extra></extra>",
     } | ({} if log else {"zmin": 0, "zmax": top})
     arrows: list[d.Figure] = []
-    if _wants_arrows(state):
-        too_large = [], f" Arrows need N and M up to {limits.PAGE_ARROW_SIDE}."
-        arrows, remark = _arrows(results[1][1], look) if len(results) > 1 else too_large
+    if len(results) > 1:
+        arrows, remark = _arrows(results[1][1], look)
         caption += remark
+    elif _wants_arrows(state):
+        caption += f" Arrows need N and M up to {limits.PAGE_ARROW_SIDE}."
     plain = {"constrain": "domain", "showgrid": False, "zeroline": False, "showline": False}
     y = d.site_axis(
         "m", state.m, range=[0.5, state.m + 0.5], scaleanchor="x", uirevision=x["uirevision"], **plain

@@ -12,7 +12,7 @@ from .base import Call, Columns, Panel, Results, call
 
 def lowest_levels(pairing: float, mu: float) -> Columns:
     sizes = np.arange(2, 26)
-    levels = [lgf.levels(lgf.PWave(n, n, pairing, mu=mu), 6)[3:] for n in sizes]
+    levels = [lgf.levels(lgf.PWave(n, n, pairing, mu=mu), 6)[3:] for n in sizes.tolist()]
     return {"size (sites)": sizes[:, None], "level (gamma)": np.array(levels)}
 
 

@@ -81,7 +81,7 @@ def _thinned(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     traces, top, here = [], 0.0, {probe.place: probe.colour for probe in probes(state)}
-    pins = ({}, *state.pin_spectrum)
+    settings = state.with_pins("pin_spectrum")
     for each, columns in results:
         energies, *densities = columns.values()
         if each.function is infinite_spectra:
@@ -94,11 +94,9 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
                 )
                 traces[-1]["line"]["width"] = 1.1 * look.scale
             continue
-        for i, (probe, density) in enumerate(
-            zip(probes(state.changed(**pins[each.pin])), densities, strict=True)
-        ):
+        for i, (probe, density) in enumerate(zip(probes(settings[each.pin]), densities, strict=True)):
             colour = look.colour(probe.colour + each.pin * (len(here) == 1))
-            style = (
+            style: d.Figure = (
                 {"dash": DASHES[each.pin - 1], "legendgroup": f"pin {each.pin}", "showlegend": not i}
                 if each.pin
                 else {}

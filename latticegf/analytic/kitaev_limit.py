@@ -60,7 +60,7 @@ def _evaluate(
 
     def method(lattice: Lattice, z: np.ndarray) -> np.ndarray:
         first, second, mixed = elements(lattice, z)
-        return np.moveaxis([[first, mixed], [mixed, second]], -1, 0)
+        return np.array([[first, mixed], [mixed, second]]).T
 
     basis = majorana_basis(lattice.phase)
     blocks = basis @ accuracy.first_accurate([method], lattice, energies.ravel()) @ basis.conj().T

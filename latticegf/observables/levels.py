@@ -39,6 +39,9 @@ def _nearest(lattice: Lattice, count: int, near: float) -> np.ndarray:
         values = np.concatenate([values, -values])
     else:
         values = lanczos.nearest(_searches(lattice, count, near), count)
+    if near == 0 and lattice.pairing is not None:
+        # Where `count` ends inside a degenerate level, keep the ± pairs whole.
+        return np.outer(np.sort(abs(values))[::2], [-1, 1]).ravel()[:count]
     # Clipping keeps the distances distinct when `near` is far outside the band.
     distance = abs(values - np.clip(near, values.min(), values.max()))
     return values[np.argpartition(distance, count - 1)[:count]]

@@ -1,4 +1,4 @@
-"""Invariants of the endless clean lattice. They are counted, not integrated, so they are exact up to a transition."""
+"""Invariants of the clean bulk. They are counted, not integrated, so they hold right up to a transition."""
 
 import math
 from fractions import Fraction
@@ -69,7 +69,8 @@ def _hall_number(lattice: Lattice) -> int:
     fraction = Fraction(quanta).limit_denominator(limits.MAX_DENOMINATOR)
     if abs(fraction - quanta) > 1e-12:
         raise ValueError(
-            f"flux must be 2π·p/q with q up to the limit of {limits.MAX_DENOMINATOR}; the nearest is 2π·{fraction}"
+            f"flux must be 2π·p/q with q up to the limit of {limits.MAX_DENOMINATOR}; "
+            f"the nearest is 2π·{fraction}"
         )
     p, q = fraction.numerator, fraction.denominator
     bands = abs(lattice.hopping) * hofstadter_bands(p, q) - lattice.mu

@@ -94,7 +94,8 @@ def recurrence(lattice: Lattice, site: tuple[int, ...]) -> Recurrence:
     # Moments know neither the pairing phase nor a shift of the whole spectrum.
     key = replace(lattice.centred(), phase=0.0), site
     with _kept_lock:
-        found = _kept[key] = _kept.pop(key, None) or Recurrence(replace(key[0]), site)
+        # A copy builds the recurrence, so that the key does not keep its on-site array alive.
+        found = _kept[key] = _kept.pop(key) if key in _kept else Recurrence(replace(key[0]), site)
         total = sum(entry.nbytes for entry in _kept.values())
         while total > _KEEP_BYTES or len(_kept) > _KEEP_ENTRIES:
             total -= _kept.popitem(last=False)[1].nbytes

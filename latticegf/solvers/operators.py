@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import fft, linalg, sparse
@@ -18,7 +18,7 @@ Map = Callable[[np.ndarray], np.ndarray]
 class Operator(Protocol):
     size: int
     dimension: int
-    dtype: type
+    dtype: Any
 
     def restrict(self, vectors: np.ndarray) -> np.ndarray:
         """Project any rows of length `size` onto the `dimension` directions that H acts on."""
@@ -38,7 +38,7 @@ class SparseOperator:
 
     def __init__(self, lattice: Lattice) -> None:
         matrix = replace(lattice, phase=0.0).matrix()
-        self.dtype: type = complex if matrix.data.imag.any() else float
+        self.dtype: Any = complex if matrix.data.imag.any() else float
         self._matrix = matrix if self.dtype is complex else matrix.real
         self._shape = lattice.shape
         self.size = self.dimension = lattice.size
@@ -65,7 +65,7 @@ class CylinderOperator:
     with P the strip's mirror, so only the momenta from 0 to π are stored, scaled to keep the norm.
     """
 
-    dtype: type = float
+    dtype: Any = float
 
     def __init__(self, strip: Strip, parity: int) -> None:
         self._strip, self._parity, self._ring, b = strip, parity, strip.length + 1, strip.orbitals

@@ -78,8 +78,8 @@ def green(
     """
     z = z + lattice.mu
     if lattice.periodic:
-        values = closed_chain.ring_green(z, lattice.shape[0], a[0], b[0], lattice.hopping)
-        return values, abs(values)
+        ring = closed_chain.ring_green(z, lattice.shape[0], a[0], b[0], lattice.hopping)
+        return ring, abs(ring)
     # The closed form carries decay without cancellation, so it takes the longest separation,
     # unless that would leave a far longer axis to be summed.
     long_axes = [i for i, length in enumerate(lattice.shape) if 50 * length >= max(lattice.shape)]

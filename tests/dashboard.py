@@ -1,0 +1,99 @@
+"""The page in a browser, driven with a real mouse and keyboard, and read as Plotly drew it."""
+
+from urllib.parse import parse_qsl, urlsplit
+
+import numpy as np
+from playwright.sync_api import expect
+
+expect.set_options(timeout=60_000)
+
+_DRAWN = """() => window.lgf?.state && lgf.settled() && !lgf.waiting()
+    && !document.querySelector('.dash-graph--pending')
+    && location.search === '?' + lgf.query()"""
+
+
+class Dashboard:
+    def __init__(self, browser, url, query, width=1440, height=900, **options):
+        self.page = browser.new_context(viewport={"width": width, "height": height}, **options).new_page()
+        self.page.set_default_timeout(60_000)
+        self.faults, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.faults.append(error))
+        self.page.on("request", lambda request: self._note(request, url))
+        self.page.goto(f"{url}?{query}" if query else url)
+        self.page.wait_for_selector("#graph-map .js-plotly-plot", state="attached")
+        self.settle()
+
+    def _note(self, request, url):
+        if not request.url.startswith((url, "data:", "blob:")):
+            self.faults.append(request.url)
+        if request.method == "POST":
+            self.requests.append(request.post_data_json["inputs"][0]["id"].removeprefix("request-"))
+
+    def settle(self):
+        """Wait until nothing is left to ask or draw, for several frames in a row."""
+        self.page.evaluate("window.calm = 0")
+        self.page.wait_for_function(f"(window.calm = ({_DRAWN})() ? calm + 1 : 0) > 8", polling=25)
+
+    @property
+    def address(self):
+        return dict(parse_qsl(urlsplit(self.page.url).query))
+
+    def box(self, key):
+        return self.page.locator(f"#control-{key} input[type=text]")
+
+    def thumb(self, key):
+        return self.page.locator(f"#control-{key} [role=slider]")
+
+    def type(self, key, text):
+        self.box(key).fill(text)
+        self.box(key).press("Enter")
+        self.settle()
+
+    def press(self, name, within="body"):
+        self.page.locator(within).get_by_role("button", name=name, exact=True).click()
+        self.settle()
+
+    def show(self, panel):
+        self.page.locator(f"#panel-{panel}").scroll_into_view_if_needed()
+        self.settle()
+
+    def _plot(self, panel, expression, argument=None):
+        return self.page.locator(f"#graph-{panel} .js-plotly-plot").evaluate(
+            f"(plot, it) => {expression}", argument
+        )
+
+    def names(self, panel):
+        return self._plot(panel, "plot._fullData.map(trace => trace.name)")
+
+    def drawn(self, panel, field, trace=0):
+        plain = "Array.from(plot._fullData[it[0]][it[1]], v => typeof v === 'number' ? v : Array.from(v))"
+        return np.array(self._plot(panel, plain, [trace, field]))
+
+    def layout(self, panel, path):
+        return self._plot(panel, f"plot._fullLayout.{path}")
+
+    def pixel(self, panel, x, y):
+        return self._plot(
+            panel,
+            """{ const box = plot.getBoundingClientRect(), { xaxis, yaxis } = plot._fullLayout;
+            return [box.x + xaxis._offset + xaxis.d2p(it[0]), box.y + yaxis._offset + yaxis.d2p(it[1])]; }""",
+            [x, y],
+        )
+
+    def click(self, panel, x, y):
+        self.page.mouse.move(*self.pixel(panel, x, y), steps=3)
+        # Plotly finds the point under the mouse lazily, and takes two quick clicks for a double click.
+        self.page.wait_for_timeout(400)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.settle()
+
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=8)
+        self.page.mouse.up()
+        self.settle()
+
+    def caption(self, panel):
+        return self.page.locator(f"#panel-{panel} .caption").inner_text()

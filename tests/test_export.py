@@ -1,0 +1,100 @@
+"""Every plot of every model draws, and its script reproduces its CSV."""
+
+import contextlib
+import csv
+import io
+import subprocess
+import sys
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+
+import latticegf as lgf
+import reference
+from components.panels import PANELS
+from reference import assert_close
+
+BASE = "n=7&m=5&k=4&pairing=0.6&flux=0.9&phase=0.4&mu=0.3&energy=0.2&broadening=0.1&slice=2"
+VIEWS = [(name, f"model={model}&{BASE}") for name, panel in PANELS.items() for model in panel.models] + [
+    ("map", f"model=square&{BASE}&arrows=1&impurities=2,2:3&disorder=1&seed=4&map_scale=log"),
+    ("map", f"model=cubic&{BASE}&map=level"),
+    ("spectrum", f"model=square&{BASE}&probes=2,3&pin_spectrum=model=kitaev|flux=0&limit=chain&window=-1:1"),
+    ("current", f"model=square&{BASE}&guide=1&pin_current=n=3&current_scale=log"),
+    ("levels", "model=pwave&pin_levels=n=3%26m=2"),
+    ("ends", f"model=kitaev&{BASE}&impurities=5:2"),
+    ("decay", "model=pwave"),
+]
+
+
+def download(client, name, kind, query):
+    status = 202
+    while status == 202:
+        status, body = client.send("GET", f"/export/{name}.{kind}?{query}")
+    assert status == 200, body
+    return body.decode()
+
+
+def table(text):
+    return list(csv.reader(line for line in text.splitlines() if not line.startswith("#")))
+
+
+def assert_same_table(printed, saved):
+    assert (printed[0], len(printed)) == (saved[0], len(saved))
+    for ours, theirs in zip(zip(*printed[1:], strict=True), zip(*saved[1:], strict=True), strict=True):
+        if ours != theirs:
+            assert_close(
+                *(np.array([float(cell or 0) for cell in column]) for column in (ours, theirs)), 1e-12
+            )
+
+
+@pytest.mark.parametrize(("name", "query"), VIEWS)
+def test_the_script_reproduces_the_csv(client, name, query):
+    script, printed = download(client, name, "py", query), io.StringIO()
+    assert "components" not in script
+    with contextlib.redirect_stdout(printed):
+        exec(script, {})
+    saved = table(download(client, name, "csv", query))
+    assert len(saved) > 1
+    assert_same_table(table(printed.getvalue()), saved)
+
+
+@pytest.mark.parametrize(("name", "query"), VIEWS)
+def test_figures_are_valid_and_their_axes_have_titles(client, name, query):
+    figure, reply = client.draw(name, query)
+    layout = go.Figure(figure).layout
+    axes = layout.scene if name == "faces" else layout
+    assert axes.xaxis.title.text
+    assert axes.yaxis.title.text
+    assert reply["caption"].endswith(".")
+
+
+@pytest.mark.parametrize(
+    "sizes", ["n=1&m=1&k=1", "n=2&m=1&k=2&pairing=0&flux=pi&periodic=1", "n=1&m=4&mu=-10&energy=30"]
+)
+def test_every_panel_draws_the_smallest_lattices(client, sizes):
+    extras = "flux=1&arrows=1&map_scale=log&current_scale=log&sites=face"
+    replies = [
+        client.draw(name, f"model={model}&{extras}&{sizes}")[1]
+        for name, panel in PANELS.items()
+        for model in panel.models
+    ]
+    assert [reply for reply in replies if "caption" not in reply] == []
+
+
+def test_a_script_runs_by_itself_from_any_folder(client, tmp_path):
+    (tmp_path / "plot.py").write_text(download(client, "spectrum", "py", BASE), encoding="utf-8")
+    printed = subprocess.check_output([sys.executable, "plot.py"], cwd=tmp_path, text=True)
+    assert_same_table(table(printed), table(download(client, "spectrum", "csv", BASE)))
+
+
+def test_csv_has_full_precision_units_parameters_and_version_but_no_foreign_text(client):
+    text = download(client, "map", "csv", f"model=square&{BASE}&%3Dcmd()=%22%22%22")
+    header, *rows = table(text)
+    assert header == ["n", "m", "ldos (1/gamma)"]
+    assert rows[1][:2] == ["1", "2"]
+    expected = reference.ldos_map(lgf.Square(7, 5, 0.9, mu=0.3), 0.2, 0.1)
+    assert_close([float(row[2]) for row in rows], expected.ravel(), 1e-13)
+    assert f"latticegf {lgf.__version__}" in text
+    assert "flux=0.9" in text
+    assert "cmd" not in text

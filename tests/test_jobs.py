@@ -1,0 +1,122 @@
+"""The cache and the jobs: computing once, stopping, and taking turns."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import flask
+import numpy as np
+import pytest
+
+import latticegf as lgf
+from components import cache, callbacks, jobs
+from components.backends import MemoryBytes
+from components.panels import PANELS
+from components.panels.base import call
+from latticegf import limits, progress
+
+
+@pytest.fixture
+def results(monkeypatch):
+    monkeypatch.setattr(jobs, "TURN_SECONDS", 0.01)
+    return cache.Results(flask.Flask("test"))
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def finished(results, *calls):
+    while isinstance(found := results.ask(list(calls), 0.05), float):
+        pass
+    return found
+
+
+class Endless:
+    """Work that reports progress until it is released."""
+
+    def __init__(self):
+        self.released, self.runs, self.ended = threading.Event(), [], []
+
+    def work(self, name):
+        self.runs.append(name)
+        try:
+            while not self.released.is_set():
+                np.linalg.inv(np.eye(100))
+                progress.report(0.25)
+            return {"name": np.array([name])}
+        finally:
+            self.ended.append(name)
+
+
+def test_memory_is_bounded_in_bytes_and_forgets_the_least_recently_used():
+    memory = MemoryBytes(capacity=10_000)
+    for key in "abcdefgh":
+        memory.set(key, bytes(2000))
+        memory.get("a")
+    assert memory.used <= 10_000
+    assert [key for key in "abcdefgh" if memory.get(key)] == list("afgh")
+    assert not memory.set("huge", bytes(20_000))
+
+
+def test_the_smallest_difference_in_a_model_is_another_key():
+    models = [
+        lgf.Square(3, 4),
+        lgf.Square(4, 3),
+        lgf.Square(3, 4, 1e-17),
+        lgf.Square(3, 4, impurities={(0, 1): 1}),
+    ]
+    models += [lgf.Square(3, 4, disorder=1, seed=seed) for seed in (0, 1)]
+    keys = [cache.key_of(call(lgf.levels, model=model)) for model in [*models, lgf.Square(3, 4, 0.0, mu=0)]]
+    assert len(set(keys)) == len(models)
+
+
+def test_identical_requests_compute_once(results):
+    endless = Endless()
+    same, other = call(endless.work, name=1), call(endless.work, name=2)
+    with ThreadPoolExecutor(12) as pool:
+        answers = [pool.submit(finished, results, same, *[other] * (i % 2)) for i in range(12)]
+        until(lambda: len(results.jobs.running) == 2 and endless.runs)
+        endless.released.set()
+        assert {answer.result()[0]["name"][0] for answer in answers} == {1}
+    finished(results, same)
+    assert sorted(endless.runs) == [1, 2]
+
+
+def test_work_that_nobody_waits_for_stops(results, monkeypatch):
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 0.3)
+    endless = Endless()
+    until(lambda: results.ask([call(endless.work, name=1)], 0.01) == 0.25)
+    until(lambda: not results.jobs.running)
+    assert endless.ended == endless.runs != []
+    assert not results.jobs.turns.heavy
+
+
+def test_heavy_work_starves_neither_light_work_nor_other_heavy_work(results, monkeypatch):
+    monkeypatch.setattr(limits, "HEAVY_JOBS", 2)
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 600)
+    results.jobs.turns.slots = 1
+    endless = Endless()
+    try:
+        for name in (1, 2):
+            results.ask([call(endless.work, name=name)], 0)
+        until(lambda: len(results.jobs.turns.heavy) == 2 and min(results.jobs.turns.heavy.values()) > 0.1)
+        assert finished(results, call(dict, light=3))[0]["light"] == 3
+        with pytest.raises(jobs.BusyError):
+            finished(results, call(endless.work, name=3))
+    finally:
+        endless.released.set()
+    until(lambda: not results.jobs.running)
+
+
+def test_a_fault_of_our_own_is_logged_and_not_shown(results, monkeypatch, caplog):
+    monkeypatch.setattr(lgf, "ldos_map", lambda *_: {}["secret"])
+    reply = {"progress": 0}
+    while "progress" in reply:
+        _, reply = callbacks.draw_panel(PANELS["map"], results, {"seq": 7, "query": "n=3"})
+    assert reply["seq"] == 7
+    assert "secret" not in reply["error"]
+    assert "secret" in caplog.text

@@ -1,0 +1,86 @@
+"""Any screen, light and dark, and the keyboard alone."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+PHONE = {"width": 390, "height": 844, "is_mobile": True, "has_touch": True}
+DARK = {"color_scheme": "dark"}
+EVERYTHING = "&n=7&m=5&k=4&explain=1&perturb=1&impurities=2,2:1&pin_spectrum=mu=1&window=-2:2"
+
+
+def serious(app):
+    found = Axe().run(app.page).response["violations"]
+    return [
+        (v["id"], [node["html"][:120] for node in v["nodes"]])
+        for v in found
+        if v["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize(
+    ("query", "screen"),
+    [
+        ("", {}),
+        ("", DARK),
+        ("", PHONE),
+        ("model=pwave" + EVERYTHING, DARK),
+        ("model=square" + EVERYTHING, {"width": 1024, "height": 768}),
+        ("model=kitaev" + EVERYTHING, PHONE | DARK),
+        ("model=cubic" + EVERYTHING, {}),
+        ("model=chain" + EVERYTHING, DARK),
+        ("lesson=majorana&step=2&mu=oops", PHONE),
+        ("figure=even-odd&mu=oops", DARK),
+        ("model=pwave&present=map", {"width": 1920, "height": 1080}),
+    ],
+)
+def test_no_serious_finding_and_nothing_beyond_the_screen(visit, query, screen):
+    app = visit(query, **screen)
+    for card in app.page.locator(".panel:visible").all():
+        app.show(card.get_attribute("id").removeprefix("panel-"))
+        assert card.locator(".caption").inner_text()
+        box = card.bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= app.page.viewport_size["width"]
+    assert app.page.evaluate("document.documentElement.scrollWidth") <= app.page.viewport_size["width"]
+    assert serious(app) == []
+
+
+@pytest.mark.parametrize("screen", [{}, PHONE | DARK])
+def test_open_menus_are_accessible_and_on_the_screen(visit, screen):
+    app = visit("model=square&n=5&m=4", **screen)
+    for summary in app.page.locator("header summary, #panel-map summary").all():
+        summary.click()
+        box = app.page.locator("details[open] .sheet").bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= app.page.viewport_size["width"]
+        assert serious(app) == []
+        app.page.keyboard.press("Escape")
+
+
+def test_the_keyboard_reaches_every_control_and_works_it(visit):
+    app = visit("model=kitaev&n=6&perturb=1")
+    usable = "button:enabled:visible, summary:visible, input:enabled:visible, [role=slider]:visible"
+    controls = app.page.locator(usable)
+    controls.evaluate_all(
+        "all => all.forEach(each => each.addEventListener('focus', () => each.dataset.reached = 1))"
+    )
+    for _ in range(controls.count() + 10):
+        app.page.keyboard.press("Tab")
+    assert (
+        controls.evaluate_all("all => all.filter(each => !each.dataset.reached).map(each => each.outerHTML)")
+        == []
+    )
+    app.page.get_by_role("button", name="Square").press("Enter")
+    app.page.get_by_role("slider", name="Sites M").press("ArrowLeft")
+    app.type("probes", "2, 3")
+    app.type("impurities", "1,1: −2")
+    assert app.drawn("map", "z").shape == (20, 6)
+    assert (app.names("spectrum")[-1], app.address["impurities"]) == ("site (2, 3)", "1,1:-2")
+
+
+def test_the_theme_switch_restyles_the_plots_and_is_remembered(visit):
+    app = visit("model=chain&n=5")
+    light = app.layout("map", "paper_bgcolor")
+    app.press("Switch between light and dark")
+    dark = app.layout("map", "paper_bgcolor")
+    app.page.reload()
+    app.settle()
+    assert light != dark == app.layout("map", "paper_bgcolor")
