@@ -136,7 +136,8 @@ def test_corner_lesson():
 
     sizes, levels = plotted("sizes", step("corners", 3))[0]
     assert abs(levels[1::2, 0]).max() < 1e-12
-    assert np.polyfit(np.log(sizes[6::2, 0]), np.log(levels[6::2, 0]), 1)[0] == pytest.approx(-1, abs=0.1)
+    assert (np.diff(levels[::2, 0]) < 0).all()
+    assert 1.8 < levels[sizes[:, 0] == 12, 0] / levels[sizes[:, 0] == 24, 0] < 2
 
     _, weight, _, used, power, exponential = plotted("decay", step("corners", 4))[0]
     assert np.log2(power[1] / power[0]) == pytest.approx(-1, abs=0.1)

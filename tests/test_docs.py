@@ -1,0 +1,42 @@
+"""The manual says what the code does."""
+
+import re
+
+import pytest
+
+import latticegf as lgf
+from benchmarks.harness import ROOT
+from components.address import PARAMETERS
+from components.panels import PANELS
+from components.stories import GALLERY
+from latticegf import limits
+
+
+def page(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_readme_example_runs():
+    names = {}
+    exec(re.search(r"```python\n(.*?)```", page("README.md"), re.DOTALL)[1], names)
+    assert names["density"].shape == names["model"].shape
+
+
+def test_every_public_name_key_plot_and_figure_is_documented():
+    manual = page("docs/python.md") + page("docs/paper.md")
+    assert [name for name in (*lgf.__all__, *lgf.analytic.__all__) if name not in manual] == []
+    assert [name for name in (*PARAMETERS, *PANELS) if f"`{name}`" not in page("docs/page.md")] == []
+    assert [name for name in GALLERY if f"`{name}`" not in page("docs/paper.md")] == []
+
+
+@pytest.mark.parametrize("name", [name for name in vars(limits) if name.isupper()])
+def test_every_limit_is_documented(name):
+    value = getattr(limits, name)
+    spellings = {
+        f"{value:,}",
+        f"{value:g}",
+        f"{value / 2**10:g} KiB",
+        f"{value / 2**20:g} MiB",
+        f"{value / 2**30:g} GiB",
+    }
+    assert any(re.search(rf" {re.escape(text)}[ ,;]", page("docs/limits.md")) for text in spellings)
