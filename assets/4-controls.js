@@ -28,6 +28,7 @@
     if (!lgf.state || position === sliders[key] || typeof position !== "number") return;
     sliders[key] = position;
     lgf.stop(key);
+    lgf.say([]);
     lgf.set({ [key]: lgf.valueAt(key, position) });
   };
 
@@ -57,10 +58,10 @@
     if (!lgf.actsOn(key)) return parameter(key).reason;
     const turns = lgf.state[key] / Math.PI;
     if (key === "flux") return `${round(turns, 4)}π rad = ${round(turns / 2, 4)} flux quanta`;
-    if (key === "phase") return `${round(turns, 4)}π rad. Turns only the anomalous G, below.`;
+    if (key === "phase") return `${round(turns, 4)}π rad. It moves only the arrows below.`;
     if (key !== "probes" && key !== "impurities") return "";
     const outside = lgf.list(key).filter((site) => !fits(site)).length;
-    return outside ? `${outside} not on this lattice: kept, but not used.` : "";
+    return outside ? `${outside} of these sites ${outside > 1 ? "lie" : "lies"} outside the lattice, and will count once it fits.` : "";
   };
 
   const showControl = (key, modelChanged) => {

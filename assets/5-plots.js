@@ -40,13 +40,22 @@
     lgf.set(changes);
   };
 
-  lgf.zoomed = (layout) => {
-    if (!lgf.state || !layout) return;
-    if (layout["xaxis.autorange"]) return lgf.set({ window: "" });
-    if (!Object.keys(layout).some((key) => key.startsWith("xaxis.range"))) return;
-    const limit = lgf.config.limits.energy;
-    const ends = lgf.plot("spectrum").layout.xaxis.range.map((end) => Math.min(Math.max(end, -limit), limit));
-    const [low, high] = ends.map((end) => Number(end.toFixed(6)));
-    if (high > low) lgf.set({ window: `${low}:${high}` });
+  lgf.zoomed = (change, name) => {
+    const key = lgf.config?.panels[name].zoom;
+    const moved = (what) => Object.keys(change ?? {}).some((path) => path.includes(`axis.${what}`));
+    if (!key || !lgf.state) return;
+    if (moved("autorange")) return lgf.set({ [key]: "" });
+    if (!moved("range")) return;
+    const { xaxis, yaxis } = lgf.plot(name).layout;
+    const [ranges, limit] = key === "window" ? [[xaxis.range], lgf.config.limits.energy] : [[xaxis.range, yaxis.range], 1000];
+    const ends = ranges.map((range) => range.map((end) => Number(Math.min(Math.max(end, -limit), limit).toPrecision(7))));
+    const least = key === "window" ? 1e-6 : 0;
+    if (ends.every(([low, high]) => high - low > least)) lgf.set({ [key]: ends.flat().join(":") });
+  };
+
+  // The changes that undo the zoom of these panels: it means nothing once their axes do.
+  lgf.unzoomed = (names) => {
+    const keys = names.map((name) => lgf.config.panels[name].zoom).filter(Boolean);
+    return Object.fromEntries(keys.map((key) => [key, ""]));
   };
 }

@@ -20,12 +20,14 @@
     for (const button of banner.querySelectorAll("[data-action=step]")) {
       const target = Number(lgf.state.step) + Number(button.dataset.argument);
       button.hidden = !shown.steps;
-      button.disabled = target < 1 || target > shown.steps;
+      const [disabled, focused] = [target < 1 || target > shown.steps, document.activeElement === button];
+      button.disabled = disabled;
+      if (disabled && focused) banner.querySelector("[data-action=close]").focus();
     }
   });
 
   lgf.opened = () => {
     lgf.stop();
-    lgf.find(".pointed")?.scrollIntoView({ block: "nearest" });
+    lgf.find(".pointed")?.scrollIntoView({ block: matchMedia("(max-width: 640px)").matches ? "start" : "nearest" });
   };
 }

@@ -35,12 +35,15 @@
   const actions = {
     set: (_, { dataset }) => {
       const leaving = dataset.key === "model" && dataset.value !== lgf.state.model;
-      lgf.set({ [dataset.key]: dataset.value, ...(leaving && { window: "", lesson: "", figure: "", step: 1 }) });
+      const fresh = { ...lgf.unzoomed(Object.keys(lgf.config.panels)), lesson: "", figure: "", step: 1 };
+      lgf.set({ [dataset.key]: dataset.value, ...(leaving && fresh) });
     },
     toggle: (_, { dataset: { key, value } }) => {
       const { options } = lgf.config.parameters[key];
       const on = lgf.state[key] !== value;
       const changes = { [key]: on ? value : options.findLast((option) => option !== value) };
+      if (key === "current_scale") Object.assign(changes, lgf.unzoomed(["current"]));
+      if (key.startsWith("map") && !lgf.actsOn("m")) Object.assign(changes, lgf.unzoomed(["map"]));
       if (key === "perturb") changes.click = on ? "impurity" : "probe";
       lgf.set(changes);
       if (on && key === "explain") {
@@ -49,6 +52,7 @@
       }
       if (on && key === "perturb") lgf.find("#perturb").scrollIntoView({ block: "nearest" });
     },
+    skip: () => lgf.all("#panels button").find((button) => button.offsetParent).focus(),
     clear: (key) => lgf.set({ [key]: "" }),
     reroll: () => {
       const disorder = lgf.state.disorder === "0" ? 1 : lgf.state.disorder;
@@ -64,7 +68,12 @@
     },
     play: (key) => lgf.play(key),
     present: (name) => lgf.set({ present: lgf.state.present === name ? "" : name }),
-    step: (change) => lgf.visit(`?lesson=${lgf.state.lesson}&step=${Number(lgf.state.step) + Number(change)}`),
+    step: (change) => {
+      const { lesson, present } = lgf.state;
+      const step = Number(lgf.state.step) + Number(change);
+      const { look = "map" } = lgf.config.lessons[lesson].steps[step - 1];
+      lgf.visit(`?lesson=${lesson}&step=${step}${present && `&present=${look}`}`);
+    },
     close: () => lgf.set({ lesson: "", figure: "", step: 1 }),
     theme: () => {
       root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
@@ -108,7 +117,9 @@
   });
 
   document.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target.matches("input")) lgf.say([]);
     if (event.key !== "Escape" || !lgf.state) return;
+    lgf.stop();
     const menu = lgf.find("details[open]");
     closeMenus();
     if (menu) menu.querySelector("summary").focus();

@@ -7,7 +7,7 @@ from urllib.parse import parse_qsl, urlencode
 from latticegf import limits
 
 from . import typed
-from .kinds import Choice, Parameter
+from .kinds import Choice, Parameter, Zoom
 from .panels import PANELS
 from .parameters import PHYSICS, VIEW
 from .state import State
@@ -21,6 +21,11 @@ PARAMETERS: dict[str, Parameter] = {
     for parameter in (
         *PHYSICS,
         *VIEW,
+        *(
+            Zoom(panel.zoom, f"Zoom of {panel.title}", "")
+            for panel in PANELS.values()
+            if panel.zoom.startswith("zoom_")
+        ),
         Choice("present", "Presented plot", "", ("", *PANELS)),
         Choice("lesson", "Lesson", "", ("", *LESSONS)),
         Choice("figure", "Figure", "", ("", *GALLERY)),

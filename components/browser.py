@@ -37,7 +37,10 @@ def config() -> dict[str, Any]:
     return {
         "parameters": {key: describe(key) for key in PARAMETERS},
         "physics": [parameter.key for parameter in PHYSICS],
-        "panels": {name: {"models": panel.models, "place": panel.place} for name, panel in PANELS.items()},
+        "panels": {
+            name: {"models": panel.models, "place": panel.place, "zoom": panel.zoom}
+            for name, panel in PANELS.items()
+        },
         "lessons": LESSONS,
         "gallery": GALLERY,
         "limits": {
@@ -64,4 +67,4 @@ def register(app: Dash) -> None:
     for name in PANELS:
         wire(f"reply-{name}", "data", "replied", name)
         wire(f"graph-{name}", "clickData", "clicked", name)
-    wire("graph-spectrum", "relayoutData", "zoomed")
+        wire(f"graph-{name}", "relayoutData", "zoomed", name)

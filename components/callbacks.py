@@ -61,7 +61,7 @@ def draw_panel(panel: Panel, results: Results, request: Any) -> tuple[Any, dict[
         found = results.ask(calls := panel.calls_for(state), PATIENCE_SECONDS)
         if isinstance(found, float):
             return no_update, reply | {"progress": found}
-        figure, caption = panel.draw(state, list(zip(calls, found, strict=True)), look)
+        figure, caption = panel.figure(state, list(zip(calls, found, strict=True)), look)
     except BusyError:
         time.sleep(PATIENCE_SECONDS)
         return no_update, reply | {"progress": 0, "busy": True}

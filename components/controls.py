@@ -10,7 +10,7 @@ from .kinds import Number
 LATTICE = ("n", "m", "k", "slice", "pairing", "flux", "phase", "mu")
 MEASUREMENT = ("energy", "broadening", "temperature")
 SLIDERS = (*LATTICE, *MEASUREMENT, "disorder", "potential")
-BOXES = (*SLIDERS, "probes", "seed", "impurities")
+BOXES = (*SLIDERS, "probes", "window", "seed", "impurities")
 
 
 def attributes(**values: str) -> dict[str, Any]:
@@ -98,7 +98,7 @@ def side_bar(dial: Any) -> html.Aside:
             html.Section(perturb, id="perturb", hidden=True),
             html.Section(
                 [
-                    html.H2("Lattice"),
+                    html.H2(["Lattice", html.Small("energies in units of the hopping γ")]),
                     *map(control, LATTICE),
                     html.Div(
                         toggle("Close into a ring", "periodic", "1"),
@@ -107,7 +107,7 @@ def side_bar(dial: Any) -> html.Aside:
                     ),
                 ]
             ),
-            html.Section([html.H2("Measurement"), *map(control, (*MEASUREMENT, "probes"))]),
+            html.Section([html.H2("Measurement"), *map(control, (*MEASUREMENT, "probes", "window"))]),
             dial,
         ],
         **attributes(aria_label="Controls"),

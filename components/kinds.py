@@ -67,7 +67,11 @@ class Number(Parameter):
     @property
     def expects(self) -> str:
         span = "−2π to 2π" if self.angle else f"{self.low:.10g} to {self.high:.10g}".replace("-", "−")
-        return f"a {'whole ' * self.whole}number from {span}"
+        return (
+            f"a whole number from {span}"
+            if self.whole
+            else f"a number from {span}, written like 0.1, 1e-2 or pi/8"
+        )
 
     def read(self, text: str) -> Any:
         return _bounded(text, self.low, self.high, self.whole)
@@ -100,7 +104,7 @@ def _items(text: str, most: int, separator: str = ";") -> list[str]:
 
 
 def _site(text: str) -> PageSite:
-    indices = _items(text.strip().strip("()"), 3, ",")
+    indices = _items(",".join(text.strip().strip("()").split()), 3, ",")
     if not indices:
         raise ValueError(text)
     return tuple(_bounded(index, 1, limits.PAGE_SIDE, whole=True) for index in indices)
@@ -152,6 +156,20 @@ class Window(Parameter):
 
     def write(self, value: tuple[float, ...]) -> str:
         return ":".join(map(typed.shortest, value))
+
+
+class Zoom(Window):
+    """A plot's visible rectangle. On a logarithmic axis the ends are powers of ten."""
+
+    @property
+    def expects(self) -> str:
+        return "four numbers left:right:bottom:top, from −1000 to 1000"
+
+    def read(self, text: str) -> tuple[float, ...]:
+        ends = tuple(_bounded(end, -1000, 1000) for end in _items(text, 4, ":"))
+        if ends and not (len(ends) == 4 and ends[0] < ends[1] and ends[2] < ends[3]):
+            raise ValueError(text)
+        return ends
 
 
 @dataclass(frozen=True)

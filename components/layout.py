@@ -29,9 +29,12 @@ def _menu(label: str, items: list[Any], title: str = "", className: str = "") ->
 
 def _header() -> html.Header:
     models = [toggle(label, "model", key, radio=True) for key, (label, _) in MODELS.items()]
+    figures = [html.A(entry["title"], href=f"?figure={key}") for key, entry in GALLERY.items()]
     tools = [
         _menu("Lessons", [html.A(lesson["title"], href=f"?lesson={key}") for key, lesson in LESSONS.items()]),
-        _menu("Paper", [html.A(entry["title"], href=f"?figure={key}") for key, entry in GALLERY.items()]),
+        _menu(
+            "Paper", [html.P("Figures of Komnik and Heinze, arXiv:1706.06463", className="source"), *figures]
+        ),
         toggle("Perturb", "perturb", "1", title="Add impurities and disorder"),
         toggle("Explain", "explain", "1", title="Show the phase, the ribbon's bands and the butterfly"),
         action("Copy link", "copy"),
@@ -58,8 +61,8 @@ def _card(panel: Panel) -> html.Section:
         html.Span(toggle(t.label, t.key, t.value, title=t.help), **attributes(data_needs=json.dumps(t.needs)))
         for t in panel.toggles
     ]
-    if name == "spectrum":
-        tools.append(action("Unzoom", "clear", "window"))
+    if panel.zoom:
+        tools.append(action("Unzoom", "clear", panel.zoom))
     if panel.pins:
         tools += [
             action("Pin", "pin", panel.pins, title="Pin this curve, to compare"),
@@ -111,6 +114,7 @@ def page() -> html.Div:
     channels = [dcc.Store(f"{way}-{name}") for name in ("input", *PANELS) for way in ("request", "reply")]
     return html.Div(
         [
+            action("Skip to the plots", "skip", className="skip"),
             _header(),
             side_bar(html.Div(cards("side"))),
             html.Main(

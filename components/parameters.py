@@ -37,10 +37,10 @@ _CLEAN_ONLY = "Impurities and disorder need the square, Kitaev or p-wave model."
 # fmt: off
 PHYSICS: tuple[Parameter, ...] = (
     Choice("model", "Model", "pwave", tuple(MODELS)),
-    Number("n", "Sites", "21", 1, _SIDE, symbol="N", help="Sites along n, across the map"),
-    Number("m", "Sites", "21", 1, _SIDE, symbol="M", help="Sites along m, up the map",
+    Number("n", "Sites across", "21", 1, _SIDE, symbol="N", help="Sites along n, across the map"),
+    Number("m", "Sites up", "21", 1, _SIDE, symbol="M", help="Sites along m, up the map",
            models=(*PLANES, "cubic"), reason="A chain has one direction."),
-    Number("k", "Sites", "21", 1, _SIDE, symbol="K", help="Sites along k, into the map",
+    Number("k", "Sites deep", "21", 1, _SIDE, symbol="K", help="Sites along k, into the map",
            models=("cubic",), reason="Only the cubic lattice has depth."),
     Number("pairing", "Pairing", "1", 0, 3, 0.01, symbol="Δ", help="Pair amplitude on each bond, in units of γ",
            models=PAIRED, reason="Only a superconductor has pairing."),
@@ -80,7 +80,7 @@ VIEW: tuple[Parameter, ...] = (
     Choice("first_order", "First-order current", "1"),
     Choice("guide", "The paper's guide line", "0"),
     Choice("limit", "Infinite lattice", "lattice", ("lattice", "chain", "none")),
-    Window("window", "Spectrum zoom", ""),
+    Window("window", "Spectrum zoom", "", help="drag on it, or −1:1"),
     *(Pins(f"pin_{name}", f"Pinned {name}", "", PHYSICS) for name in ("spectrum", "current", "levels")),
     Choice("perturb", "Perturb", "0"),
     Choice("explain", "Explain", "0"),

@@ -59,12 +59,12 @@ class State:
                 arguments |= {"disorder": self.disorder, "seed": self.seed}
         return kind(**arguments)
 
-    def differences(self, other: "State") -> str:
-        """The physical settings of `other` that differ from these, in words."""
+    def differences(self, other: "State", keys: set[str]) -> str:
+        """Those physical settings among `keys` in which `other` differs, in words."""
         parts = [MODELS[other.model][0]] if other.model != self.model else []
         for p in PHYSICS[1:]:
-            value = getattr(other, p.key)
-            if p.acts_on(other.model) and value != getattr(self, p.key):
+            value = other.values[p.key]
+            if p.key in keys and value != getattr(self, p.key):
                 shown = (
                     f"{value:.4g}"
                     if isinstance(value, int | float)

@@ -48,6 +48,7 @@ class Look:
             "ticklen": 3,
             "tickcolor": self.muted,
             "showline": True,
+            "automargin": True,
             "exponentformat": "power",
             "title": {"standoff": 6 * size, "font": {"size": 12.5 * size}},
         }
@@ -63,6 +64,7 @@ class Look:
                 "x": 0,
                 "y": 1.01,
                 "yanchor": "bottom",
+                "maxheight": 70 * size,
                 "font": {"size": 11.5 * size},
             },
             "hovermode": "closest",

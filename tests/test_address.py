@@ -116,7 +116,7 @@ def test_a_stored_link_keeps_its_meaning():
         "&periodic=1&disorder=1.5&seed=7&impurities=2,3:-4;9,7:0.5&potential=2&slice=2&probes=1,2;3,4&sites=edge"
         "&click=impurity&map=level&map_scale=log&current_scale=log&arrows=1&first_order=0&guide=1&limit=chain"
         "&window=-1:2&pin_spectrum=pairing%3D0%7Cn%3D5%26m%3D5&pin_current=mu%3D0&pin_levels=model%3Dchain"
-        "&perturb=1&explain=1&step=2&present=map&lesson=corners&figure=even-odd"
+        "&perturb=1&explain=1&step=2&present=map&lesson=corners&figure=even-odd&zoom_map=1:5:2:6"
     )
     state, problems = address.parse(link)
     dirt = {"impurities": {(1, 2): -4, (8, 6): 0.5}, "disorder": 1.5, "seed": 7}

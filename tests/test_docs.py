@@ -25,7 +25,11 @@ def test_the_readme_example_runs():
 def test_every_public_name_key_plot_and_figure_is_documented():
     manual = page("docs/python.md") + page("docs/paper.md")
     assert [name for name in (*lgf.__all__, *lgf.analytic.__all__) if name not in manual] == []
-    assert [name for name in (*PARAMETERS, *PANELS) if f"`{name}`" not in page("docs/page.md")] == []
+    assert [
+        name
+        for name in (*PARAMETERS, *PANELS)
+        if f"`{name.removeprefix('zoom_')}`" not in page("docs/page.md")
+    ] == []
     assert [name for name in GALLERY if f"`{name}`" not in page("docs/paper.md")] == []
 
 

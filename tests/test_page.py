@@ -154,7 +154,7 @@ def test_the_plots_are_linked(visit):
     assert_close(app.drawn("map", "z"), reference.ldos_map(model, energy, 0.1).T)
 
 
-def test_zoom_refines_the_energy_grid_and_survives_updates(visit):
+def test_zoom_refines_the_energy_grid_and_survives_updates_and_a_reload(visit):
     app = visit(SMALL)
     app.drag(app.pixel("spectrum", 0.5, 0.1), app.pixel("spectrum", 1.5, 0.1))
     app.drag(app.pixel("map", 2, 2), app.pixel("map", 5, 5))
@@ -163,7 +163,12 @@ def test_zoom_refines_the_energy_grid_and_survives_updates(visit):
     app.type("pairing", "0.9")
     assert_close([app.layout(panel, "xaxis.range") for panel in ("spectrum", "map")], ranges, 1e-6)
     assert ranges[1][1] < 7
-    app.press("Unzoom")
+    app.page.reload()
+    app.settle()
+    assert_close([app.layout(panel, "xaxis.range") for panel in ("spectrum", "map")], ranges, 1e-6)
+    app.press("Unzoom", "#panel-map")
+    assert app.layout("map", "xaxis.range") == [0.5, 9.5]
+    app.press("Unzoom", "#panel-spectrum")
     assert app.layout("spectrum", "xaxis.range")[0] < -4
 
 
@@ -172,7 +177,9 @@ def test_a_bad_value_is_named_and_nothing_is_lost(visit, text):
     app = visit(SMALL)
     before = app.address
     app.type("n", text)
-    expect(app.page.get_by_role("alert")).to_contain_text("Sites N must be a whole number from 1 to 201")
+    expect(app.page.get_by_role("alert")).to_contain_text(
+        "Sites across N must be a whole number from 1 to 201"
+    )
     expect(app.page.get_by_role("alert")).to_contain_text(text)
     assert (app.address, app.box("n").input_value()) == (before, "9")
     app.type("n", " 11.0 ")
@@ -182,7 +189,7 @@ def test_a_bad_value_is_named_and_nothing_is_lost(visit, text):
 
 def test_a_sloppy_link_draws_what_it_can(visit):
     app = visit("Model=Square&N=7.0&m=900&flux=2π/3&mu=−1&utm_source=x")
-    expect(app.page.get_by_role("alert")).to_contain_text("Sites M")
+    expect(app.page.get_by_role("alert")).to_contain_text("Sites up M")
     assert_close(
         app.drawn("map", "z"), reference.ldos_map(lgf.Square(7, 21, 2 * np.pi / 3, mu=-1), 0, 0.02).T
     )

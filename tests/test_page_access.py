@@ -69,8 +69,8 @@ def test_the_keyboard_reaches_every_control_and_works_it(visit):
         == []
     )
     app.page.get_by_role("button", name="Square").press("Enter")
-    app.page.get_by_role("slider", name="Sites M").press("ArrowLeft")
-    app.type("probes", "2, 3")
+    app.page.get_by_role("slider", name="Sites up M").press("ArrowLeft")
+    app.type("probes", "2 3")
     app.type("impurities", "1,1: −2")
     assert app.drawn("map", "z").shape == (20, 6)
     assert (app.names("spectrum")[-1], app.address["impurities"]) == ("site (2, 3)", "1,1:-2")

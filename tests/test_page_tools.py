@@ -51,7 +51,7 @@ def test_impurities_and_disorder_are_placed_by_hand_and_kept_in_the_link(visit):
     assert level.sum() > 5
     assert np.corrcoef(x[level, 1] - x[level, 0], bonds)[0, 1] > 0.9999
     app.type("n", "4")
-    expect(app.page.locator("#control-impurities")).to_contain_text("1 not on this lattice")
+    expect(app.page.locator("#control-impurities")).to_contain_text("1 of these sites lies outside")
     assert app.address["impurities"] == "6,4:4"
 
 
@@ -88,7 +88,7 @@ def test_a_pinned_curve_stays_while_the_setting_moves(visit):
 
 def test_play_sweeps_until_it_is_pressed_again(visit):
     app = visit("model=chain&n=5")
-    button = app.page.get_by_role("button", name="Sweep Sites N")
+    button = app.page.get_by_role("button", name="Sweep Sites across N")
     button.click()
     app.page.wait_for_function("lgf.plot('map')._fullData[0].y.length > 8")
     button.click()

@@ -101,6 +101,7 @@ def test_landau_lesson():
 
     state = step("landau", 5)
     along_n, _ = lgf.bond_currents(state.lattice(), state.temperature)
+    assert along_n[4, 0] * along_n[4, 1] < 0 < along_n[4, :8].sum()
     assert abs(along_n[8:10, :3]).max() < 0.15 * abs(along_n).max()
     assert abs(along_n[9, 3:8].sum()) > 0.7 * abs(along_n[4, :8].sum()) > 0.01
     assert abs(along_n[7:11, 9:13]).max() < 0.05 * abs(along_n).max()

@@ -76,15 +76,33 @@ class Panel:
     toggles: tuple[Toggle, ...] = ()
     # The setting that holds this panel's pins, each of which adds its own first call.
     pins: str = ""
+    # The setting that holds its zoom, if not "zoom_" and its name. Empty if it has none.
+    zoom_key: str | None = None
+
+    @property
+    def zoom(self) -> str:
+        return f"zoom_{self.name}" if self.zoom_key is None else self.zoom_key
+
+    def figure(self, state: State, results: Results, look: Look) -> tuple[Figure, str]:
+        """`draw`, zoomed as the link says."""
+        figure, caption = self.draw(state, results, look)
+        if self.zoom:
+            ends, layout = getattr(state, self.zoom), figure["layout"]
+            for axis, limits in (("xaxis", ends[:2]), ("yaxis", ends[2:])):
+                # Plotly keeps what the user is doing to an axis only while its revision stays the same.
+                layout[axis] |= {"uirevision": str(ends)} | ({"range": limits} if limits else {})
+        return figure, caption
 
     def calls_for(self, state: State) -> list[Call]:
         calls = []
         for pin, setting in enumerate(state.with_pins(self.pins) if self.pins else [state]):
             if setting.model not in self.models:
                 raise ValueError(f"this plot needs the model {' or '.join(self.models)}")
-            own = self.calls(setting)
+            watched = State(setting.values)
+            own = self.calls(watched)
+            state.read |= watched.read
             if pin:
-                own = [Call(own[0].function, own[0].arguments, pin, state.differences(setting))]
+                own = [Call(own[0].function, own[0].arguments, pin, state.differences(setting, watched.read))]
             calls += own
         return calls
 

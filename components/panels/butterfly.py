@@ -46,9 +46,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     }
     here = d.you_are_here(state.flux / math.tau % 1, state.energy, look)
     x, y = d.axis("flux φ/2π (quanta per plaquette)"), d.axis(d.ENERGY)
-    figure = d.figure(
-        state, look, [target, bands, here], x, y, showlegend=False, meta={"x": "flux", "y": "energy"}
-    )
+    figure = d.figure(look, [target, bands, here], x, y, showlegend=False, meta={"x": "flux", "y": "energy"})
     return (
         figure,
         "The bulk's bands at each flux; click a gap to set φ and ω there, and the map shows the edge.",

@@ -78,7 +78,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     y = d.axis(
         "|current| (γ/ħ)" if log else "current J (γ/ħ)", type="log" if log else "linear", hoverformat=".5g"
     )
-    figure = d.figure(state, look, traces, d.site_axis("n", state.n), y, hovermode="x")
+    figure = d.figure(look, traces, d.site_axis("n", state.n), y, hovermode="x")
     return figure, _sentence(state, results[0][1]["current (gamma/hbar)"])
 
 

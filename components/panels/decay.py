@@ -52,7 +52,12 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     x = d.axis("r (sites), log-log", type="log", domain=[0, 0.47], tickvals=[1, 2, 5, 10, 20, 50, 100])
     second = d.axis("r (sites), semi-log", domain=[0.53, 1], anchor="y")
     return d.figure(
-        state, look, traces, x, d.axis("weight (states per site)", type="log", dtick=1), xaxis2=second
+        look,
+        traces,
+        x,
+        d.axis("weight (states per site)", type="log", dtick=1),
+        xaxis2=second,
+        dragmode=False,
     ), caption
 
 
@@ -64,4 +69,5 @@ PANEL = Panel(
     calls,
     draw,
     models=("pwave",),
+    zoom_key="",
 )

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ..state import State
 from ..theme import Look
 
 Figure = dict[str, Any]
@@ -60,13 +59,11 @@ def site_axis(name: str, length: int, **more: Any) -> Figure:
     return axis(f"site {name}", **({"dtick": 1} if length < 7 else {}), **more)
 
 
-def figure(state: State, look: Look, traces: list[Figure], x: Figure, y: Figure, **layout: Any) -> Figure:
-    """`meta` in the layout says what a click sets; see assets/5-plots.js. A zoom lasts while the axes do."""
-    for each in (x, y):
-        each.setdefault("uirevision", f"{state.model} {each['title']['text']} {each.get('type')}")
+def figure(look: Look, traces: list[Figure], x: Figure, y: Figure, **layout: Any) -> Figure:
+    """`meta` in the layout says what a click sets; see assets/5-plots.js."""
     return {
         "data": traces,
-        "layout": {"template": look.template(), "xaxis": x, "yaxis": y, "uirevision": state.model, **layout},
+        "layout": {"template": look.template(), "xaxis": x, "yaxis": y, "uirevision": "kept", **layout},
     }
 
 

@@ -43,9 +43,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         )
     ]
     x, y = d.axis("length N (sites)"), d.axis("end to end (1/γ)", type="log")
-    figure = d.figure(
-        state, look, traces, x, y, shapes=[d.rule(look, x=state.n)], hovermode="x", meta={"x": "n"}
-    )
+    figure = d.figure(look, traces, x, y, shapes=[d.rule(look, x=state.n)], hovermode="x", meta={"x": "n"})
     return (
         figure,
         "In a gap the two ends lose touch exponentially, and in a band only as fast as δ damps; click to set N.",

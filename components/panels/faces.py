@@ -81,4 +81,5 @@ PANEL = Panel(
     draw,
     models=("cubic",),
     place="main",
+    zoom_key="",
 )

@@ -26,8 +26,10 @@ def calls(state: State) -> list[Call]:
     return [call(energy_levels, model=model, **nearest)]
 
 
-def _positions(levels: np.ndarray) -> np.ndarray:
-    return np.arange(levels.size) - (levels.size - 1) / 2
+def _positions(levels: np.ndarray, block: int | None) -> np.ndarray:
+    """Counted from the middle; or, beside pinned settings, within a block of unit width."""
+    counted = np.arange(levels.size) - (levels.size - 1) / 2
+    return counted if block is None else block + 0.9 * counted / levels.size
 
 
 def _same(each: Call) -> float:
@@ -45,11 +47,13 @@ def _complete(each: Call, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return levels[kept], cut_off[kept]
 
 
-def _marked(each: Call, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> list[d.Figure]:
+def _marked(each: Call, x: np.ndarray, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> list[d.Figure]:
     """A trace for each kind of level, and one for the numbers of copies."""
     groups = np.cumsum(np.diff(levels, prepend=-np.inf) > _same(each)) - 1
-    copies, x, zero = np.bincount(groups)[groups], _positions(levels), abs(levels) <= _same(each)
-    counts = np.array([f"{'≥' if more else '×'}{count}" for count, more in zip(copies, cut_off, strict=True)])
+    copies, zero = np.bincount(groups)[groups], abs(levels) <= _same(each)
+    counts = np.array(
+        [f"{count} or more" if more else f"×{count}" for count, more in zip(copies, cut_off, strict=True)]
+    )
     size = (8 if levels.size <= 60 else 5) * look.scale
     kinds = [
         ("single", ~zero & (copies == 1), 2, {"symbol": "circle", "size": size}),
@@ -72,7 +76,7 @@ def _marked(each: Call, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> 
     ]
     labelled = np.flatnonzero((np.diff(groups, prepend=-1) > 0) & (copies > 1) & (zero | (groups[-1] < 20)))
     text = [f"{count}<br> " for count in counts[labelled]]
-    middles = x[labelled] + (copies[labelled] - 1) / 2
+    middles = (x[labelled] + x[labelled + copies[labelled] - 1]) / 2
     options: d.Figure = {
         "text": text,
         "textposition": "top center",
@@ -94,33 +98,44 @@ def _marked(each: Call, levels: np.ndarray, cut_off: np.ndarray, look: Look) -> 
     ]
 
 
+def _sentence(each: Call, levels: np.ndarray) -> str:
+    states = f"{levels.size} states" if levels.size > 1 else "one state"
+    which = f"The {states} nearest ω" if "count" in each.arguments else f"The lattice's {states}"
+    if zeros := np.sum(abs(levels) <= _same(each)):
+        which += f", {zeros} at zero energy"
+    else:
+        which += f"; the closest to zero is {abs(levels).min():.3g} from it"
+    return f"{which}; click one to see it on the map."
+
+
 def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     (main, columns), *pins = results
     levels, cut_off = _complete(main, columns["level (gamma)"])
-    traces, zeros = _marked(main, levels, cut_off, look), np.sum(abs(levels) <= _same(main))
+    traces = _marked(main, _positions(levels, 0 if pins else None), levels, cut_off, look)
     for each, pinned in pins:
         values, marker = _complete(each, pinned["level (gamma)"])[0], {"symbol": _PIN_SYMBOLS[each.pin - 1]}
         traces.append(
             d.curve(
-                _positions(values), values, each.label, look.colour(2 + each.pin), "markers", marker=marker
+                _positions(values, each.pin),
+                values,
+                each.label,
+                look.colour(2 + each.pin),
+                "markers",
+                marker=marker,
             )
         )
-    which = (
-        f"The {levels.size} states nearest ω" if "count" in main.arguments else f"All {levels.size} states"
-    )
-    caption = f"{which}, {zeros or 'none'} of them at zero energy; click one to see it on the map."
     spread = np.concatenate([found["level (gamma)"] for _, found in results])
     # A flat level would otherwise be blown up into its own rounding errors.
     margin = max(0.1 * np.ptp(spread), 1e-4)
     y = d.axis("level E (γ)", range=[spread.min() - margin, spread.max() + margin])
+    x = d.axis("states in order, one setting after another" if pins else "state, counted from the middle")
+    x |= {"zeroline": False} | ({"showticklabels": False, "tick0": 0.5, "dtick": 1} if pins else {})
     layout = {
         "shapes": [d.rule(look, y=state.energy)],
         "showlegend": True,
         "meta": {"y": "energy", "exact": True, "also": {"map": "level"}},
     }
-    return d.figure(
-        state, look, traces, d.axis("state, counted from the middle", zeroline=False), y, **layout
-    ), caption
+    return d.figure(look, traces, x, y, **layout), _sentence(main, levels)
 
 
 PANEL = Panel(

@@ -36,9 +36,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     ]
     traces[0]["line"]["width"] = 0.7 * look.scale
     layout = {"shapes": [d.rule(look, x=state.mu)], "meta": {"x": "mu"}}
-    figure = d.figure(
-        state, look, traces, d.axis("chemical potential μ (γ)"), d.axis("level E (γ)"), **layout
-    )
+    figure = d.figure(look, traces, d.axis("chemical potential μ (γ)"), d.axis("level E (γ)"), **layout)
     return figure, "In a long chain the lowest pair stays at zero while |μ| < 2γ; click a curve to set μ."
 
 

@@ -123,7 +123,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     here = d.you_are_here(state.mu, state.flux / math.tau % 1 if square else state.pairing, look)
     y = d.axis("flux φ/2π (quanta)" if square else "pairing Δ (γ)")
     meta = {"x": "mu", "y": "flux" if square else "pairing"}
-    return d.figure(state, look, [heat, here], d.axis("chemical potential μ (γ)"), y, meta=meta), _sentence(
+    return d.figure(look, [heat, here], d.axis("chemical potential μ (γ)"), y, meta=meta), _sentence(
         state, float(now)
     )
 

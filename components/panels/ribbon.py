@@ -43,7 +43,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
             d.curve(d.broken(*momenta[:, bands]), d.broken(*y), name, look.colour(colour), hoverinfo="y+name")
         )
     layout = {"shapes": [d.rule(look, y=state.energy)], "meta": {"y": "energy"}}
-    figure = d.figure(state, look, traces, d.axis("momentum along m (π/a)"), d.axis(d.ENERGY), **layout)
+    figure = d.figure(look, traces, d.axis("momentum along m (π/a)"), d.axis(d.ENERGY), **layout)
     return (
         figure,
         "A coloured band that crosses a gap is a one-way edge mode, moving up the map if it rises; click to set ω.",

@@ -13,6 +13,8 @@ from .base import Call, Columns, Panel, Results, Toggle, call, numbered
 from .probes import probes
 
 _DECADES = 6
+# Below this share of the largest value, a logarithmic plot would show rounding.
+_RESOLVED = 1e-13
 
 
 def in_layer(values: np.ndarray, layer: int | None) -> Columns:
@@ -134,10 +136,11 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     values, log = list(columns.values())[-1], state.map_scale == "log"
     quantity = "weight (states per site)" if state.map == "level" else d.DENSITY
     caption, top = _sentence(state, columns), max(values.max(), 1e-30)
-    shown = np.maximum(values, top * 10.0**-_DECADES) if log else values
+    shown = np.maximum(values, top * _RESOLVED) if log else values
     layout = {"showlegend": False, "meta": {"site": [_layer(state)] if state.model == "cubic" else []}}
-    x = d.site_axis("n", state.n, range=[0.5, state.n + 0.5], uirevision=f"{state.model} {state.shape}")
+    x = d.site_axis("n", state.n, range=[0.5, state.n + 0.5])
     if values.ndim == 1:
+        shown = np.where(shown > values, np.nan, values)
         line = d.curve(
             columns["n"],
             shown,
@@ -148,7 +151,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         )
         y = d.axis(quantity, type="log" if log else "linear", rangemode="tozero")
         return d.figure(
-            state, look, [line, *_marks(state, look, shown)], x, y, **layout | {"hovermode": "x"}
+            look, [line, *_marks(state, look, shown)], x, y, **layout | {"hovermode": "x"}
         ), caption
 
     heat = {
@@ -159,7 +162,13 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         "colorscale": HEAT,
         "colorbar": d.colour_bar("log₁₀ " * log + quantity),
         "hovertemplate": "site (%{x}, %{y}): " + "log₁₀ = " * log + "%{z:.5g}<extra></extra>",
-    } | ({} if log else {"zmin": 0, "zmax": top})
+    } | dict(
+        zip(
+            ("zmin", "zmax"),
+            np.log10([max(shown.min(), top * 10.0**-_DECADES), top]) if log else (0, top),
+            strict=True,
+        )
+    )
     arrows: list[d.Figure] = []
     if len(results) > 1:
         arrows, remark = _arrows(results[1][1], look)
@@ -167,10 +176,8 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     elif _wants_arrows(state):
         caption += f" Arrows need N and M up to {limits.PAGE_ARROW_SIDE}."
     plain = {"constrain": "domain", "showgrid": False, "zeroline": False, "showline": False}
-    y = d.site_axis(
-        "m", state.m, range=[0.5, state.m + 0.5], scaleanchor="x", uirevision=x["uirevision"], **plain
-    )
-    return d.figure(state, look, [heat, *arrows, *_marks(state, look)], x | plain, y, **layout), caption
+    y = d.site_axis("m", state.m, range=[0.5, state.m + 0.5], scaleanchor="x", **plain)
+    return d.figure(look, [heat, *arrows, *_marks(state, look)], x | plain, y, **layout), caption
 
 
 PANEL = Panel(

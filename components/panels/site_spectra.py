@@ -47,7 +47,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     )
     if (used := each.arguments["broadening"]) > state.broadening:
         caption += f" (drawn with δ = {used:g}, one pixel)"
-    figure = d.figure(state, look, [heat], d.site_axis("n", state.n), d.axis(d.ENERGY), meta={"y": "energy"})
+    figure = d.figure(look, [heat], d.site_axis("n", state.n), d.axis(d.ENERGY), meta={"y": "energy"})
     return figure, caption + "; click to set ω."
 
 

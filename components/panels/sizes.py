@@ -39,9 +39,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
                 marker={"symbol": f"{symbol}-open"},
             )
         )
-    figure = d.figure(
-        state, look, traces, d.axis("size N = M (sites)"), d.axis("level E (γ)"), meta={"x": "n m"}
-    )
+    figure = d.figure(look, traces, d.axis("size N = M (sites)"), d.axis("level E (γ)"), meta={"x": "n m"})
     if state.mu:
         return figure, "Away from μ = 0 no size is promised a level at exactly zero; click to take a size."
     return (

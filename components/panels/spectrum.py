@@ -47,9 +47,12 @@ def infinite_spectra(dimension: int, places: list, mu: float, low: float, high: 
 def band(state: State) -> tuple[float, float]:
     """An energy range that holds every level, in round numbers so that the axis seldom moves."""
     lattice = lattice_of(state.lattice())
-    return math.floor(2 * (lattice.centre - lattice.radius) - 0.5) / 2, math.ceil(
-        2 * (lattice.centre + lattice.radius) + 0.5
-    ) / 2
+    low, high = lattice.centre - lattice.radius, lattice.centre + lattice.radius
+    if lattice.pairing is None and lattice.impurities:  # a potential pushes levels out on its own side only
+        potentials = [0.0, *(potential for _, potential in lattice.impurities)]
+        strongest = max(map(abs, potentials))
+        low, high = low + strongest + min(potentials), high - strongest + max(potentials)
+    return math.floor(2 * low - 0.5) / 2, math.ceil(2 * high + 0.5) / 2
 
 
 def calls(state: State) -> list[Call]:
@@ -104,7 +107,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
             traces.append(d.curve(*_thinned(energies, density), each.label or probe.label, colour, **style))
             top = max(top, density.max())
     low, high = state.window or band(state)
-    x = d.axis(d.ENERGY, range=[low, high], uirevision=f"{state.model} {state.window}", hoverformat=".4f")
+    x = d.axis(d.ENERGY, range=[low, high], hoverformat=".4f")
     # The infinite curves diverge, so only the finite ones set the height.
     y = d.axis(d.DENSITY, range=[0, 1.08 * top], hoverformat=".5g", fixedrange=True)
     layout = {
@@ -114,7 +117,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         "meta": {"x": "energy", "also": {"map": "ldos"}},
     }
     caption = "Each peak is a level seen from that site; click to move the map's energy ω, and drag to zoom."
-    return d.figure(state, look, traces, x, y, **layout), caption
+    return d.figure(look, traces, x, y, **layout), caption
 
 
 PANEL = Panel(
@@ -137,4 +140,5 @@ PANEL = Panel(
         Toggle("Infinite", "limit", "lattice", "Show the infinite lattice too", _FIELD_FREE),
     ),
     pins="pin_spectrum",
+    zoom_key="window",
 )
