@@ -44,7 +44,8 @@ lgf.say = (problems) => {
 };
 
 {
-  // Browsers refuse more than a few changes of address a second.
+  // Changing the address is slow, and browsers refuse more than a few changes a second. So it
+  // waits until the map has had its turn.
   let timer = null;
   let opening = null;
   const write = () => {
@@ -52,7 +53,7 @@ lgf.say = (problems) => {
     if (stale) history.replaceState(null, "", `?${lgf.query()}`);
     timer = stale ? setTimeout(write, 320) : null;
   };
-  lgf.listeners.push(() => timer || write());
+  lgf.listeners.push(() => (timer ??= setTimeout(write, 250)));
 
   let edits = {};
   let sent = null;
@@ -96,6 +97,7 @@ lgf.say = (problems) => {
 lgf.start = (config) => {
   if (lgf.config) return;
   lgf.config = config;
+  lgf.all("[data-markup]").forEach((holder) => (holder.innerHTML = holder.dataset.markup));
   lgf.watchPanels();
   lgf.open(location.search);
 };

@@ -3,11 +3,12 @@
 "use strict";
 {
   // The map goes first, but never holds the others up for longer than this.
-  const HEAD_START_MS = 120;
+  const HEAD_START_MS = 300;
+  // A plot dims once it is this late, so that a quick update does not flicker.
+  const DIM_MS = 700;
   // The share of a card that must show. The sliver under the main plots only hints that there are more.
   const IN_VIEW = 0.12;
   const panels = {};
-  let mapAsked = -Infinity;
   let mapPainting = false;
   let timer = null;
 
@@ -35,16 +36,25 @@
     status.dataset.kind = working ? "progress" : "advice";
     status.style.setProperty("--done", `${working ? percent : 0}%`);
     if (!working) panel.card.querySelector(".caption").textContent = reply.caption ?? "";
+    panel.slow = working;
+  };
+
+  const showLate = (panel, late) => {
+    if (Boolean(panel.dimming) === late) return;
+    clearTimeout(panel.dimming);
+    panel.dimming = late && setTimeout(() => panel.card.classList.add("dimmed"), DIM_MS);
+    panel.card.ariaBusy = String(late);
+    if (!late) panel.card.classList.remove("dimmed");
   };
 
   const ask = (panel) => {
     const [state, seen] = [lgf.state, look()];
     panel.busy = true;
-    if (panel.name === "map") mapAsked = performance.now();
     lgf.ask(panel.name, { query: lgf.query(), ...seen }, (reply) => {
       panel.busy = false;
       if (reply) showStatus(panel, reply);
       if (reply && !("progress" in reply)) {
+        showLate(panel, false);
         panel.keys = reply.keys ?? Object.keys(state);
         panel.drawn = inputs(panel.keys, state, seen);
       }
@@ -65,15 +75,15 @@
     const now = performance.now();
     for (const panel of Object.values(panels)) {
       const due = wanted(panel) && stale(panel);
-      if (panel.card.ariaBusy !== String(due)) panel.card.ariaBusy = String(due);
+      showLate(panel, due);
       if (!due || panel.busy) continue;
       panel.dueSince ??= now;
-      const mapFirst = (panels.map.busy || mapPainting) && now - Math.min(mapAsked, panel.dueSince) < HEAD_START_MS;
+      const mapFirst = (panels.map.busy || mapPainting) && !panels.map.slow && now - panel.dueSince < HEAD_START_MS;
       if (panel.name !== "map" && mapFirst) {
         timer ??= setTimeout(() => {
           timer = null;
           lgf.refresh();
-        }, HEAD_START_MS / 3);
+        }, HEAD_START_MS / 6);
       } else {
         panel.dueSince = null;
         ask(panel);

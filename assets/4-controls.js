@@ -1,9 +1,8 @@
 // Sliders, boxes and toggle buttons: showing the settings, and reporting what the user does to them.
 "use strict";
 {
-  // What each component was last given or last reported. Dash echoes values set from code.
+  // What each slider was last given or last reported. Dash echoes values set from code.
   const sliders = {};
-  const boxes = {};
   const parameter = (key) => lgf.config.parameters[key];
   const round = (value, digits = 6) => String(Number(Number(value).toPrecision(digits)));
 
@@ -32,21 +31,18 @@
     lgf.set({ [key]: lgf.valueAt(key, position) });
   };
 
-  lgf.typed = (text, key) => {
-    if (!lgf.state || text === boxes[key]) return;
-    boxes[key] = text;
-    lgf.stop(key);
-    lgf.edit(key, text ?? "");
-  };
+  document.addEventListener("change", ({ target }) => {
+    if (!lgf.state || !target.dataset.box) return;
+    lgf.stop(target.dataset.box);
+    lgf.edit(target.dataset.box, target.value);
+  });
 
   const boxText = (key) => {
     const text = lgf.state[key];
     return parameter(key).slider ? round(text, 5) : text.replaceAll(";", "; ");
   };
 
-  lgf.showBox = (key) => {
-    if (boxes[key] !== boxText(key)) lgf.setProps(`box-${key}`, { value: (boxes[key] = boxText(key)) });
-  };
+  lgf.showBox = (key) => (lgf.find(`#box-${key}`).value = boxText(key));
 
   const fits = (site) => {
     const shape = ["n", "m", "k"].filter((key) => lgf.actsOn(key)).map((key) => Number(lgf.state[key]));
@@ -72,8 +68,8 @@
     element.querySelector(".note").textContent = note(key);
     if (modelChanged && element.classList.contains("disabled") !== disabled) {
       element.classList.toggle("disabled", disabled);
-      element.querySelectorAll("button").forEach((button) => (button.disabled = disabled));
-      [`box-${key}`, ...(slider ? [`slider-${key}`] : [])].forEach((id) => lgf.setProps(id, { disabled }));
+      element.querySelectorAll("button, [data-box]").forEach((part) => (part.disabled = disabled));
+      if (slider) lgf.setProps(`slider-${key}`, { disabled });
     }
     if (!slider) return;
     if (sliders[key] !== lgf.positionOf(key)) lgf.setProps(`slider-${key}`, { value: (sliders[key] = lgf.positionOf(key)) });
@@ -86,7 +82,8 @@
 
   const showButtons = () => {
     for (const button of lgf.all("button[data-key]")) {
-      button.ariaPressed = String(lgf.state[button.dataset.key] === button.dataset.value);
+      const pressed = String(lgf.state[button.dataset.key] === button.dataset.value);
+      if (button.ariaPressed !== pressed) button.ariaPressed = pressed;
     }
     for (const element of lgf.all("[data-needs]")) {
       const unmet = ([key, values]) => lgf.actsOn(key) && !values.includes(lgf.state[key]);

@@ -13,6 +13,7 @@
     const shown = story();
     const banner = lgf.find("#story");
     banner.hidden = !shown;
+    document.body.classList.toggle("telling", Boolean(shown));
     lgf.all(".panel").forEach((card) => card.classList.toggle("pointed", card.id === `panel-${shown?.look}`));
     if (!shown) return;
     banner.querySelector("h2").textContent = shown.title;

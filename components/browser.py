@@ -62,8 +62,6 @@ def register(app: Dash) -> None:
     wire("reply-input", "data", "replied", "input")
     for key in SLIDERS:
         wire(f"slider-{key}", "value", "slid", key)
-    for key in BOXES:
-        wire(f"box-{key}", "value", "typed", key)
     for name in PANELS:
         wire(f"reply-{name}", "data", "replied", name)
         wire(f"graph-{name}", "clickData", "clicked", name)

@@ -3,9 +3,11 @@
 from typing import Any
 
 from dash import dcc, html
+from markupsafe import Markup
 
 from .address import PARAMETERS
 from .kinds import Number
+from .markup import action, static, tag, toggle
 
 LATTICE = ("n", "m", "k", "slice", "pairing", "flux", "phase", "mu")
 MEASUREMENT = ("energy", "broadening", "temperature")
@@ -13,36 +15,41 @@ SLIDERS = (*LATTICE, *MEASUREMENT, "disorder", "potential")
 BOXES = (*SLIDERS, "probes", "window", "seed", "impurities")
 
 
-def attributes(**values: str) -> dict[str, Any]:
-    """Keyword arguments such as aria_label, spelt as HTML attributes."""
-    return {name.replace("_", "-"): value for name, value in values.items()}
+def _box(key: str, *extras: Markup) -> list[Markup]:
+    parameter = PARAMETERS[key]
+    symbol = [tag("span", parameter.symbol, class_="symbol")] if parameter.symbol else []
+    hint = "" if isinstance(parameter, Number) else parameter.help
+    return [
+        tag("label", *symbol, parameter.label, for_=f"box-{key}", title=parameter.help),
+        tag(
+            "input",
+            id=f"box-{key}",
+            type="text",
+            data_box=key,
+            autocomplete="off",
+            spellcheck="false",
+            placeholder=hint,
+        ),
+        *extras,
+        tag("p", class_="note"),
+    ]
 
 
-def action(label: Any, name: str, argument: str = "", *, title: str = "", className: str = "") -> html.Button:
-    """A button that runs one of the actions in assets/8-actions.js."""
-    named = attributes(aria_label=title, title=title) if title else {}
-    return html.Button(
-        label, className=className, **attributes(data_action=name, data_argument=argument), **named
+def _typed(key: str, *extras: Markup) -> Markup:
+    return tag(
+        "div", *_box(key, *extras), id=f"control-{key}", class_=f"control {'plain' if extras else 'wide'}"
     )
 
 
-def toggle(
-    label: str, key: str, value: str, *, title: str = "", radio: bool = False, className: str = ""
-) -> html.Button:
-    """A button that is pressed while `key` has `value`. A second press undoes that, unless `radio`."""
-    button = action(label, "set" if radio else "toggle", className=className)
-    for name, text in attributes(data_key=key, data_value=value, aria_pressed="false", title=title).items():
-        setattr(button, name, text)
-    return button
-
-
-def _slider(parameter: Number) -> dcc.Slider:
+def _slid(key: str) -> html.Div:
+    parameter = PARAMETERS[key]
+    assert isinstance(parameter, Number)
     low, high = (
         (0, len(parameter.stops) - 1)
         if parameter.stops
         else parameter.travel or (parameter.low, parameter.high)
     )
-    return dcc.Slider(
+    slider = dcc.Slider(
         low,
         high,
         parameter.step,
@@ -50,65 +57,35 @@ def _slider(parameter: Number) -> dcc.Slider:
         marks=None,
         updatemode="drag",
         allow_direct_input=False,
-        id=f"slider-{parameter.key}",
+        id=f"slider-{key}",
     )
+    play = action("", "play", key, title=f"Sweep {parameter.name}", class_="play")
+    return html.Div([static(*_box(key, play)), slider], id=f"control-{key}", className="control")
 
 
-def control(key: str, *extras: Any) -> html.Div:
-    parameter = PARAMETERS[key]
-    name: Any = (
-        [html.Span(parameter.symbol, className="symbol"), parameter.label]
-        if parameter.symbol
-        else parameter.label
-    )
-    placeholder = "" if isinstance(parameter, Number) else parameter.help
-    parts = [
-        html.Label(name, htmlFor=f"box-{key}", title=parameter.help),
-        dcc.Input(
-            id=f"box-{key}", type="text", value="", debounce=True, autoComplete="off", placeholder=placeholder
-        ),
-        *extras,
-    ]
-    if isinstance(parameter, Number) and key in SLIDERS:
-        parts += [
-            _slider(parameter),
-            action("", "play", key, title=f"Sweep {parameter.name}", className="play"),
-        ]
-    kind = "slid" if key in SLIDERS else "plain" if isinstance(parameter, Number) else "wide"
-    return html.Div([*parts, html.P(className="note")], id=f"control-{key}", className=f"control {kind}")
-
-
-def side_bar(dial: Any) -> html.Aside:
+def side_bar(*below: Any) -> html.Aside:
+    placing = toggle("Place by clicking the map", "click", "impurity"), action("Clear", "clear", "impurities")
     perturb = [
-        html.H2("Perturb"),
-        control("disorder"),
-        control("seed", action("Re-roll", "reroll")),
-        control("potential"),
-        control("impurities"),
-        html.Div(
-            [
-                toggle("Place by clicking the map", "click", "impurity"),
-                action("Clear", "clear", "impurities"),
-            ],
-            className="buttons",
+        static(tag("h2", "Perturb")),
+        _slid("disorder"),
+        static(_typed("seed", action("Re-roll", "reroll"))),
+        _slid("potential"),
+        static(_typed("impurities"), tag("div", *placing, class_="buttons")),
+    ]
+    lattice = [
+        static(tag("h2", "Lattice", tag("small", "energies in units of the hopping γ"))),
+        *map(_slid, LATTICE),
+        static(
+            tag("div", toggle("Close into a ring", "periodic", "1"), id="control-periodic", class_="buttons")
         ),
     ]
-    return html.Aside(
-        [
-            html.Section(perturb, id="perturb", hidden=True),
-            html.Section(
-                [
-                    html.H2(["Lattice", html.Small("energies in units of the hopping γ")]),
-                    *map(control, LATTICE),
-                    html.Div(
-                        toggle("Close into a ring", "periodic", "1"),
-                        id="control-periodic",
-                        className="buttons",
-                    ),
-                ]
-            ),
-            html.Section([html.H2("Measurement"), *map(control, (*MEASUREMENT, "probes", "window"))]),
-            dial,
-        ],
-        **attributes(aria_label="Controls"),
-    )
+    measurement = [
+        static(tag("h2", "Measurement")),
+        *map(_slid, MEASUREMENT),
+        static(_typed("probes"), _typed("window")),
+    ]
+    groups = [
+        html.Section(perturb, id="perturb", className="group", hidden=True),
+        *(html.Section(group, className="group") for group in (lattice, measurement)),
+    ]
+    return html.Aside([*groups, *below])

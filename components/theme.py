@@ -48,7 +48,6 @@ class Look:
             "ticklen": 3,
             "tickcolor": self.muted,
             "showline": True,
-            "automargin": True,
             "exponentformat": "power",
             "title": {"standoff": 6 * size, "font": {"size": 12.5 * size}},
         }
