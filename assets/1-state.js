@@ -45,15 +45,16 @@ lgf.say = (problems) => {
 
 {
   // Changing the address is slow, and browsers refuse more than a few changes a second. So it
-  // waits until the map has had its turn.
+  // waits until the settings have come to rest.
   let timer = null;
   let opening = null;
   const write = () => {
-    const stale = opening === null && location.search !== `?${lgf.query()}`;
-    if (stale) history.replaceState(null, "", `?${lgf.query()}`);
-    timer = stale ? setTimeout(write, 320) : null;
+    if (opening === null && location.search !== `?${lgf.query()}`) history.replaceState(null, "", `?${lgf.query()}`);
   };
-  lgf.listeners.push(() => (timer ??= setTimeout(write, 250)));
+  lgf.listeners.push(() => {
+    clearTimeout(timer);
+    timer = setTimeout(write, 300);
+  });
 
   let edits = {};
   let sent = null;
@@ -72,7 +73,7 @@ lgf.say = (problems) => {
         lgf.set(reply.values);
         Object.keys(asked.edits ?? {}).forEach(lgf.showBox);
         if (!asked.edits) lgf.opened();
-        if (!timer) write();
+        write();
       }
       send();
     });

@@ -1,5 +1,5 @@
 // Requests to the server: one in flight on each channel, each acknowledged by its number.
-// The server answers within a second even while it computes, so silence means a lost connection.
+// The server answers within seconds even while it computes, so silence means a lost connection.
 "use strict";
 {
   const WATCHDOG_MS = 2500;

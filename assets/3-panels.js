@@ -2,13 +2,16 @@
 // its last request is answered. The latest settings win, so a drag never builds a queue.
 "use strict";
 {
-  // The map goes first, but never holds the others up for longer than this.
-  const HEAD_START_MS = 300;
+  // The map goes first. During a drag the others ask once for every few of its round trips, and
+  // they do not wait at all for a map that reports progress.
+  const MAP_TURNS = 4;
+  const LONGEST_HEAD_START_MS = 800;
   // A plot dims once it is this late, so that a quick update does not flicker.
-  const DIM_MS = 700;
+  const DIM_MS = 900;
   // The share of a card that must show. The sliver under the main plots only hints that there are more.
   const IN_VIEW = 0.12;
   const panels = {};
+  let headStart = 300;
   let mapPainting = false;
   let timer = null;
 
@@ -48,7 +51,7 @@
   };
 
   const ask = (panel) => {
-    const [state, seen] = [lgf.state, look()];
+    const [state, seen, asked] = [lgf.state, look(), performance.now()];
     panel.busy = true;
     lgf.ask(panel.name, { query: lgf.query(), ...seen }, (reply) => {
       panel.busy = false;
@@ -59,6 +62,7 @@
         panel.drawn = inputs(panel.keys, state, seen);
       }
       if (panel.name !== "map") return lgf.refresh();
+      headStart = Math.min(MAP_TURNS * (performance.now() - asked), LONGEST_HEAD_START_MS);
       mapPainting = true;
       requestAnimationFrame(() =>
         setTimeout(() => {
@@ -78,12 +82,12 @@
       showLate(panel, due);
       if (!due || panel.busy) continue;
       panel.dueSince ??= now;
-      const mapFirst = (panels.map.busy || mapPainting) && !panels.map.slow && now - panel.dueSince < HEAD_START_MS;
+      const mapFirst = (panels.map.busy || mapPainting) && !panels.map.slow && now - panel.dueSince < headStart;
       if (panel.name !== "map" && mapFirst) {
         timer ??= setTimeout(() => {
           timer = null;
           lgf.refresh();
-        }, HEAD_START_MS / 6);
+        }, 40);
       } else {
         panel.dueSince = null;
         ask(panel);

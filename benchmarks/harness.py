@@ -152,5 +152,7 @@ def launch(playwright: Any, path: str | None) -> Any:
         "--disable-sync",
         "--disable-quic",
     ]
-    # Software WebGL draws the 3D view on a machine without a graphics card.
-    return playwright.chromium.launch(executable_path=path, args=[*offline, "--enable-unsafe-swiftshader"])
+    # An emulated graphics card would slow every frame; only the 3D view needs software WebGL.
+    return playwright.chromium.launch(
+        executable_path=path, args=[*offline, "--disable-gpu", "--enable-unsafe-swiftshader"]
+    )

@@ -1,7 +1,8 @@
 """A lecture hall on loopback: `python -m benchmarks.load`. Linux only, since it reads /proc for memory.
 
-Each user changes one slider about once a second, and asks for the panels that depend on it, as
-the page does. A change is timed until the last of its panels has arrived.
+Each user jumps one slider to a random value about once a second, so the cache hardly helps. As on
+the page, a panel asks when its inputs have changed, with one request in flight and the latest
+settings. A wait runs from a change until a panel shows that change or a later one.
 """
 
 import argparse
@@ -10,8 +11,8 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 from urllib.parse import urlencode
 
@@ -33,47 +34,59 @@ def random_value(key: str, chance: random.Random) -> float:
     return round(chance.uniform(low, high), 2)
 
 
+SLIDERS = {
+    "pwave": ["n", "m", "pairing", "phase", "mu", "energy", "broadening", "temperature"],
+    "square": ["n", "m", "flux", "mu", "energy", "broadening", "temperature"],
+}
+PANELS = ("map", "spectrum", "current", "levels", "anomalous")
+Change = tuple[float, str, dict[str, Any]]
+
+
 class Hall:
-    def __init__(self, port: int, requests: int) -> None:
-        self.port, self.budget, self.deadline = port, requests, time.monotonic() + 900
-        self.changes: list[float] = []
-        self.requests: list[float] = []
+    def __init__(self, port: int, budget: int) -> None:
+        self.port, self.budget, self.deadline = port, budget, time.monotonic() + 900
+        self.requests = 0
+        self.waits: dict[str, list[float]] = {name: [] for name in PANELS}
         self.errors: list[str] = []
         self.maps: list[tuple[dict[str, Any], np.ndarray]] = []
 
-    def user(self, number: int, models: tuple[str, ...]) -> None:
+    def user(self, number: int) -> None:
         chance = random.Random(number)
-        sliders = {
-            "pwave": ["n", "m", "pairing", "phase", "mu", "energy", "broadening", "temperature"],
-            "square": ["n", "m", "flux", "mu", "energy", "broadening", "temperature"],
-        }
-        names = ("map", "spectrum", "current", "levels", "anomalous")
-        with ExitStack() as stack:
-            clients = {name: stack.enter_context(Client(self.port)) for name in names}
-            pool = stack.enter_context(ThreadPoolExecutor(len(names)))
-            state: dict[str, Any] = {
-                key: random_value(key, chance) for keys in sliders.values() for key in keys
-            }
-            inputs: dict[str, list[str]] = {}
+        state: dict[str, Any] = {key: random_value(key, chance) for keys in SLIDERS.values() for key in keys}
+        queues: dict[str, SimpleQueue[Change | None]] = {name: SimpleQueue() for name in PANELS}
+        with ThreadPoolExecutor(len(PANELS)) as pool:
+            followers = [
+                pool.submit(self._follow, name, queue, 10**6 * number) for name, queue in queues.items()
+            ]
             time.sleep(chance.random())
-            for step in range(10**6):
-                if len(self.requests) >= self.budget or time.monotonic() > self.deadline:
-                    return
-                state["model"] = models[step // 10 % len(models)]
-                key, seq = chance.choice(sliders[state["model"]]), 10**6 * number + step
+            step = 0
+            while self.requests < self.budget and time.monotonic() < self.deadline:
+                state["model"] = list(SLIDERS)[(number + step // 20) % 2]
+                key = chance.choice(SLIDERS[state["model"]])
                 state[key] = random_value(key, chance)
-                shown = names if state["model"] == "pwave" else names[:-1]
-                due = [name for name in shown if step % 10 == 0 or key in inputs[name]]
-                start = time.perf_counter()
-                futures = {
-                    name: pool.submit(self._ask, clients[name], name, dict(state), seq) for name in due
-                }
-                inputs |= {name: future.result() for name, future in futures.items()}
-                self.changes.append(time.perf_counter() - start)
-                time.sleep(max(0, chance.uniform(0.7, 1.3) - self.changes[-1]))
+                for name in PANELS if state["model"] == "pwave" else PANELS[:-1]:
+                    queues[name].put((time.perf_counter(), key if step % 20 else "model", dict(state)))
+                time.sleep(chance.uniform(0.7, 1.3))
+                step += 1
+            for queue in queues.values():
+                queue.put(None)
+        for follower in followers:
+            follower.result()
+
+    def _follow(self, name: str, queue: SimpleQueue[Change | None], seq: int) -> None:
+        inputs = ["model"]
+        with Client(self.port) as client:
+            while True:
+                waiting = [queue.get(), *(queue.get() for _ in range(queue.qsize()))]
+                changes = [change for change in waiting if change]
+                if due := [start for start, key, _ in changes if key in inputs]:
+                    inputs = self._ask(client, name, changes[-1][2], seq := seq + 1)
+                    self.waits[name] += [time.perf_counter() - start for start in due]
+                if None in waiting:
+                    return
 
     def _ask(self, client: Client, name: str, state: dict[str, Any], seq: int) -> list[str]:
-        start = time.perf_counter()
+        self.requests += 1
         try:
             figure, reply = client.draw(name, urlencode(state), seq)
             if reply["seq"] != seq or "error" in reply:
@@ -81,8 +94,6 @@ class Hall:
         except (OSError, RuntimeError) as error:
             self.errors.append(f"{name} {state}: {error!r}")
             return list(state)
-        finally:
-            self.requests.append(time.perf_counter() - start)
         if name == "map":
             self.maps.append((state, unpacked(figure["data"][0]["z"])))
         return reply["keys"]
@@ -106,15 +117,14 @@ def megabytes(pid: int) -> float:
     return own + sum(megabytes(int(child)) for child in children)
 
 
-def run(server: Server, users: int, requests: int, first_seed: int) -> tuple[Hall, list[float]]:
+def run(server: Server, users: int, requests: int) -> tuple[Hall, list[float]]:
     hall, memory = Hall(server.port, requests), list[float]()
-    orders = ("pwave", "square"), ("square", "pwave")
-    threads = [threading.Thread(target=hall.user, args=(first_seed + i, orders[i % 2])) for i in range(users)]
+    threads = [threading.Thread(target=hall.user, args=(100 * users + i,)) for i in range(users)]
     for thread in threads:
         thread.start()
     while any(thread.is_alive() for thread in threads):
         time.sleep(0.2)
-        if len(hall.requests) >= (len(memory) + 1) * requests / 5:
+        if hall.requests >= (len(memory) + 1) * requests / 5:
             memory.append(megabytes(server.process.pid))
     return hall, memory
 
@@ -130,25 +140,28 @@ def main() -> None:
         f"-m gunicorn -c python:components.gunicorn_settings -b 127.0.0.1:{{port}} -w {options.workers}"
     )
     print(
-        "| Users | Requests | Errors | Wrong maps | Change, median | Change, 95% | Request, 95% | MB at each fifth |"
+        "| Users | Requests | Errors | Wrong maps | Wait, median | Wait, 95% | Map's wait, 95% | MB at each fifth |"
     )
     print("|---" * 8 + "|")
-    tails = []
+    alone = np.empty(0)
     with Server(*((sys.executable, *gunicorn.split()) if options.workers else ())) as server:
-        for users, requests in ((1, options.requests // 25), (30, options.requests)):
-            hall, memory = run(server, users, requests, first_seed=users)
-            median, tail, single = 1e3 * np.array(
-                [*np.percentile(hall.changes, [50, 95]), np.percentile(hall.requests, 95)]
-            )
-            counts = f"{users} | {len(hall.requests)} | {len(hall.errors)} | {hall.wrong_maps()} of {len(hall.maps)}"
-            sizes = ", ".join(f"{size:.0f}" for size in memory)
-            print(
-                f"| {counts} | {median:.0f} ms | {tail:.0f} ms | {single:.0f} ms | {sizes} |",
-                *hall.errors[:3],
-                flush=True,
-            )
-            tails.append(tail)
-    print(f"\nThe 95th percentile of a change is {tails[1] / tails[0]:.1f}× one user's (goal: 5×).")
+        for users, share in ((1, 0.03), (15, 0.2), (30, 1)):
+            hall, memory = run(server, users, int(share * options.requests))
+            waits = 1e3 * np.concatenate(list(hall.waits.values()))
+            tails = np.array([np.percentile(waits, 95), 1e3 * np.percentile(hall.waits["map"], 95)])
+            alone = tails if users == 1 else alone
+            cells = [
+                *(
+                    users,
+                    hall.requests,
+                    len(hall.errors),
+                    f"{hall.wrong_maps()} of {len(hall.maps)}",
+                    f"{np.median(waits):.0f} ms",
+                ),
+                *(f"{tail:.0f} ms ({ratio:.1f}×)" for tail, ratio in zip(tails, tails / alone, strict=True)),
+                ", ".join(f"{size:.0f}" for size in memory),
+            ]
+            print(f"| {' | '.join(map(str, cells))} |", *hall.errors[:3], flush=True)
 
 
 if __name__ == "__main__":

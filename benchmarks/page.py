@@ -85,8 +85,9 @@ def main() -> None:
         for key, name in (("pairing", "Δ step"), ("broadening", "δ step, moments reused,")):
             ours = latency(browser, f"{large}&mu=0.3&broadening=0.01", key, "spectrum", 10)
             print(f"| {name} to spectrum repaint, 101×101, δ from 0.01 | {ours:.0f} ms | | | |")
+        counts = sorted(repaints_in_a_drag(browser, f"{large}&mu=0.1{run}") for run in range(5))
         print(
-            f"| Map repaints in a 2 s drag of Δ, 101×101 | {repaints_in_a_drag(browser, large + '&mu=0.1')} | | | 8 |"
+            f"| Map repaints in a 2 s drag of Δ, 101×101, five drags | {', '.join(map(str, counts))} | | | 8 |"
         )
     with tempfile.TemporaryDirectory() as kernels:
         for name in ("compiling the kernels", "with compiled kernels"):

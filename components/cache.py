@@ -4,8 +4,9 @@ A fault of the cache, whatever it is, is only a miss.
 """
 
 import hashlib
-import io
+import json
 import logging
+import math
 import time
 from pathlib import Path
 from typing import Any
@@ -49,19 +50,21 @@ def _seal(key: str, payload: bytes) -> bytes:
 
 
 def _pack(key: str, columns: Columns) -> bytes:
-    stream = io.BytesIO()
-    for array in (np.array(list(columns)), *columns.values()):
-        np.save(stream, array, allow_pickle=False)
-    return _seal(key, stream.getvalue()) + stream.getvalue()
+    """A checksum, a line that describes the arrays, and their bytes."""
+    header = json.dumps([(name, array.dtype.str, array.shape) for name, array in columns.items()])
+    payload = b"".join([header.encode(), b"\n", *(array.tobytes() for array in columns.values())])
+    return _seal(key, payload) + payload
 
 
 def _unpack(key: str, entry: bytes | None) -> Columns | None:
     if not entry or entry[:20] != _seal(key, entry[20:]):
         return None
-    stream = io.BytesIO(entry[20:])
-    return {
-        name: np.load(stream, allow_pickle=False) for name in np.load(stream, allow_pickle=False).tolist()
-    }
+    header, _, data = entry[20:].partition(b"\n")
+    columns, offset = {}, 0
+    for name, dtype, shape in json.loads(header):
+        columns[name] = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
+        offset += columns[name].nbytes
+    return columns
 
 
 class Results:
@@ -130,7 +133,7 @@ class Results:
         self._shared("set", key, entry, _RESULT_SECONDS)
         return columns
 
-    def ask(self, calls: list[Call], patience: float) -> list[Columns] | float:
+    def ask(self, calls: list[Call], patience: float, urgent: bool = False) -> list[Columns] | float:
         """The results, or the fraction done if they take longer than `patience` seconds."""
         keys = [key_of(call) for call in calls]
         found = [self.get(key) for key in keys]
@@ -140,4 +143,4 @@ class Results:
         def task(job: Job) -> list[Columns]:
             return [self.compute(call, job) for call in job.steps(calls)]
 
-        return self.jobs.wait(" ".join(keys), task, patience)
+        return self.jobs.wait(" ".join(keys), task, patience, urgent)

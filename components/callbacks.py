@@ -58,7 +58,7 @@ def draw_panel(panel: Panel, results: Results, request: Any) -> tuple[Any, dict[
     try:
         if problems:
             raise ValueError(problems[0].rstrip("."))
-        found = results.ask(calls := panel.calls_for(state), PATIENCE_SECONDS)
+        found = results.ask(calls := panel.calls_for(state), PATIENCE_SECONDS, urgent=panel.name == "map")
         if isinstance(found, float):
             return no_update, reply | {"progress": found}
         figure, caption = panel.figure(state, list(zip(calls, found, strict=True)), look)

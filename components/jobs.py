@@ -9,6 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeVar
 
 from latticegf import limits, progress
@@ -19,6 +20,11 @@ T = TypeVar("T")
 LEASE_SECONDS = 1.5
 # Processor time after which a job counts as heavy, and the length of a turn.
 TURN_SECONDS = 0.25
+# How long a job that has just started keeps the next one waiting, at most.
+ALONE_SECONDS = 0.1
+# A request waits this much longer for a job that has not started. In a crowd, asking again and
+# again would itself use up the server.
+QUEUE_SECONDS = 4.0
 
 
 class AbandonedError(Exception):
@@ -27,6 +33,30 @@ class AbandonedError(Exception):
 
 class BusyError(Exception):
     """Too many heavy jobs hold memory already."""
+
+
+class Doorway:
+    """Lets jobs start one at a time: each when the last has ended, or has had a moment to itself.
+
+    Small jobs are mostly Python, so they gain nothing from running at once. In a row they leave
+    the interpreter free enough for urgent jobs, which skip the doorway.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._last = threading.Event(), 0.0
+
+    @contextmanager
+    def passage(self) -> Iterator[None]:
+        ended = threading.Event()
+        with self._lock:
+            previous, started = self._last
+            previous.wait(started + ALONE_SECONDS - time.monotonic())
+            self._last = ended, time.monotonic()
+        try:
+            yield
+        finally:
+            ended.set()
 
 
 class Turns:
@@ -64,12 +94,27 @@ class Turns:
 
 class Job:
     def __init__(self, turns: Turns) -> None:
-        self.done = threading.Event()
+        self.started, self.done = threading.Event(), threading.Event()
         self.result: Any = None
         self.error: Exception | None = None
         self.fraction = 0.0
-        self.wanted_until = time.monotonic() + LEASE_SECONDS
+        self._requests: set[object] = set()
+        self._last_asked = time.monotonic()
         self._turns, self._step, self._steps = turns, 0, 1
+
+    @contextmanager
+    def awaited(self) -> Iterator[None]:
+        request = object()
+        self._requests.add(request)
+        try:
+            yield
+        finally:
+            self._last_asked = time.monotonic()
+            self._requests.remove(request)
+
+    @property
+    def abandoned(self) -> bool:
+        return not self._requests and time.monotonic() > self._last_asked + LEASE_SECONDS
 
     def steps(self, items: Sequence[T]) -> Iterator[T]:
         self._steps = len(items)
@@ -82,19 +127,23 @@ class Job:
     def idle(self, fraction: float) -> None:
         """Wait a moment for work that runs elsewhere and has got this far."""
         self._note(fraction)
-        if time.monotonic() > self.wanted_until:
+        if self.abandoned:
             raise AbandonedError
         time.sleep(0.02)
 
     def work(self, function: Callable[[], T], wanted_elsewhere: Callable[[float], bool]) -> T:
         """Run `function`, pausing and stopping it at the points where it reports progress."""
-        turn_ends = TURN_SECONDS
+        turn_ends, next_look = TURN_SECONDS, 0.0
 
         def checkpoint(fraction: float) -> None:
-            nonlocal turn_ends
+            nonlocal turn_ends, next_look
+            # Reading the processor time is a system call, too slow for every step.
+            if (now := time.monotonic()) < next_look:
+                return
+            next_look = now + TURN_SECONDS / 5
             self._note(fraction)
             while (used := time.thread_time()) >= turn_ends:
-                if not wanted_elsewhere(fraction) and time.monotonic() > self.wanted_until:
+                if not wanted_elsewhere(fraction) and self.abandoned:
                     raise AbandonedError
                 if self._turns.take(self, used):
                     turn_ends = used + TURN_SECONDS
@@ -110,25 +159,31 @@ class Jobs:
     def __init__(self) -> None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         self.turns = Turns(max(1, cores - 1))
+        self._doorway = Doorway()
         self.running: dict[str, Job] = {}
         self._lock = threading.Lock()
 
-    def wait(self, key: str, task: Callable[[Job], T], patience: float) -> T | float:
+    def wait(self, key: str, task: Callable[[Job], T], patience: float, urgent: bool) -> T | float:
         """The task's result, or the fraction done after `patience` seconds. Equal keys share one job."""
         with self._lock:
             if (job := self.running.get(key)) is None:
                 job = self.running[key] = Job(self.turns)
-                threading.Thread(target=self._run, args=(key, job, task), daemon=True).start()
-            job.wanted_until = max(job.wanted_until, time.monotonic() + patience + LEASE_SECONDS)
-        if not job.done.wait(patience) or isinstance(job.error, AbandonedError):
+                threading.Thread(target=self._run, args=(key, job, task, urgent), daemon=True).start()
+        with job.awaited():
+            finished = job.started.wait(QUEUE_SECONDS) and job.done.wait(patience)
+        if not finished or isinstance(job.error, AbandonedError):
             return job.fraction
         if job.error:
             raise job.error
         return job.result
 
-    def _run(self, key: str, job: Job, task: Callable[[Job], Any]) -> None:
+    def _run(self, key: str, job: Job, task: Callable[[Job], Any], urgent: bool) -> None:
         try:
-            job.result = task(job)
+            with nullcontext() if urgent else self._doorway.passage():
+                job.started.set()
+                if job.abandoned:
+                    raise AbandonedError
+                job.result = task(job)
         except Exception as error:
             job.error = error
         with self._lock:

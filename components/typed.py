@@ -17,9 +17,13 @@ _SPELLING = str.maketrans(
 
 def tidy(text: str) -> str:
     """Lower case, with single spaces, and without invisible or full-width characters."""
-    # NFKC alone would read 10² as 102.
-    kept = (unicodedata.normalize("NFKC", c) if unicodedata.east_asian_width(c) == "F" else c for c in text)
-    return " ".join("".join(c for c in kept if unicodedata.category(c) != "Cf").lower().split())
+    if not text.isascii():
+        # NFKC alone would read 10² as 102.
+        kept = (
+            unicodedata.normalize("NFKC", c) if unicodedata.east_asian_width(c) == "F" else c for c in text
+        )
+        text = "".join(c for c in kept if unicodedata.category(c) != "Cf")
+    return " ".join(text.lower().split())
 
 
 def number(text: str) -> float | None:

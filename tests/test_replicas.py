@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import flask
+import numpy as np
 import pytest
 import redis
 
@@ -70,7 +71,7 @@ def test_one_server_uses_what_the_other_computed(cluster, database):
     assert database.ttl(key) > 0
     # A marked but well-formed entry shows that the second server reads it rather than computing.
     columns = cache._unpack(key, database.get(key))
-    columns["ldos (1/gamma)"][:] = 7
+    columns["ldos (1/gamma)"] = np.full((5, 4), 7.0)
     database.set(key, cache._pack(key, columns))
     assert (drawn_map(cluster[2], "model=pwave&n=5&m=4") == 7).all()
 
@@ -106,7 +107,7 @@ def test_corrupt_and_foreign_entries_cost_only_time(cluster, database, n):
     assert_right_map(cluster[1], n)
     key = key_of(f"model=pwave&n={n}&m=4")
     entry = database.get(key)
-    other_version = cache._pack(key.replace(lgf.__version__, "0.0.1"), {"ldos": [[1.0]]})
+    other_version = cache._pack(key.replace(lgf.__version__, "0.0.1"), {"ldos": np.ones((n, 4))})
     database.set(
         key, {6: entry[:-9], 7: entry[:-1] + b"\x01", 8: b"!" + pickle.dumps(Trap()), 9: other_version}[n]
     )

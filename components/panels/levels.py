@@ -12,7 +12,7 @@ from . import drawing as d
 from .base import Call, Columns, Panel, Results, call
 
 _ALL_UP_TO = 200
-_NEAREST = 20
+_NEAREST = 16
 _PIN_SYMBOLS = ("square-open", "diamond-open", "triangle-up-open", "cross-open")
 
 

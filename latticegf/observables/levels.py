@@ -5,7 +5,7 @@ import numpy as np
 from .. import checks, limits
 from ..lattice import Lattice
 from ..models import Model, lattice_of
-from ..solvers import cylinder, dense, lanczos, operators, separable, sparse_lu
+from ..solvers import cylinder, dense, lanczos, operators, sectors, separable, sparse_lu
 from ..solvers.strip import Strip
 
 # Levels closer than this, in units of the bandwidth, count as copies of one.
@@ -31,6 +31,8 @@ def levels(model: Model, count: int | None = None, *, near: float = 0) -> np.nda
 def _nearest(lattice: Lattice, count: int, near: float) -> np.ndarray:
     if lattice.separable:
         values = np.multiply.outer(lattice.charge, separable.energies(lattice)).ravel()
+    elif _has_sectors(lattice) and lattice.size <= 400 * lattice.orbitals + 10 * count:
+        values = sectors.eigenvalues(Strip(lattice))
     elif _diagonalise(lattice, count):
         values = dense.eigenvalues(lattice)
     elif near == 0 and lattice.pairing and _has_sectors(lattice):
@@ -48,7 +50,7 @@ def _nearest(lattice: Lattice, count: int, near: float) -> np.ndarray:
 
 
 def _diagonalise(lattice: Lattice, count: int) -> bool:
-    return lattice.size <= 400 + 10 * count
+    return lattice.size <= 200 + 8 * count
 
 
 def _searches(lattice: Lattice, count: int, near: float) -> list[lanczos.Search]:
@@ -57,16 +59,16 @@ def _searches(lattice: Lattice, count: int, near: float) -> list[lanczos.Search]
     what, reduce = "the search for levels", "the lattice size or count"
     sweeps = 2e-9 * lattice.size * vectors * (100 + count)
     limits.require(what, reduce, memory=5 * lattice.size * vectors, seconds=sweeps)
-    sectors: list[operators.Operator]
+    parts: list[operators.Operator]
     if _has_sectors(lattice):
         strip = Strip(lattice)
         limits.require(what, reduce, seconds=10 * cylinder.seconds(strip))
-        sectors = [operators.CylinderOperator(strip, parity) for parity in (1, -1)]
+        parts = [operators.CylinderOperator(strip, parity) for parity in (1, -1)]
     else:
         memory = sparse_lu.memory(lattice) + 8 * len(lattice.shape) * lattice.size * vectors
         limits.require(what, reduce, memory=memory, seconds=sweeps + 5 * sparse_lu.seconds(lattice))
-        sectors = [operators.SparseOperator(lattice)]
-    return [lanczos.Search(sector, lattice.radius, near) for sector in sectors]
+        parts = [operators.SparseOperator(lattice)]
+    return [lanczos.Search(part, lattice.radius, near) for part in parts]
 
 
 def _has_sectors(lattice: Lattice) -> bool:

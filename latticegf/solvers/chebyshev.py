@@ -19,17 +19,22 @@ _LANES = 64
 
 @kernel
 def _power_series(coefficients: np.ndarray, ratios: np.ndarray, terms: np.ndarray) -> np.ndarray:
-    """Σ coefficients[j]·ratio^j by Horner's rule, to at least each ratio's number of terms."""
+    """Σ coefficients[j]·ratio^j, to at least each ratio's number of terms.
+
+    The coefficients are real, so dividing by the real quadratic with roots λ and λ* (Goertzel)
+    takes half the multiplications of Horner's rule. Two terms a pass halve the memory traffic.
+    """
     out = np.empty(ratios.size, np.complex128)
     for start in range(0, ratios.size, _LANES):
         part = ratios[start : start + _LANES]
-        x, y = part.real.copy(), part.imag.copy()
-        re, im = np.zeros(part.size), np.zeros(part.size)
-        for j in range(terms[start : start + _LANES].max() - 1, -1, -1):
-            c = coefficients[j]
+        trace, norm = 2 * part.real, part.real**2 + part.imag**2
+        even, odd = np.zeros(part.size), np.zeros(part.size)
+        for j in range((terms[start : start + _LANES].max() + 1) // 2 - 1, -1, -1):
+            upper, lower = coefficients[2 * j + 1], coefficients[2 * j]
             for i in range(part.size):
-                re[i], im[i] = re[i] * x[i] - im[i] * y[i] + c, re[i] * y[i] + im[i] * x[i]
-        out[start : start + _LANES] = re + 1j * im
+                step = upper + trace[i] * even[i] - norm[i] * odd[i]
+                even[i], odd[i] = lower + trace[i] * step - norm[i] * even[i], step
+        out[start : start + _LANES] = even - odd * part.conjugate()
     return out
 
 
@@ -62,7 +67,7 @@ class Series:
         return seconds, moments.memory(self.lattice, count)
 
     def _sum(self, site: tuple[int, ...], terms: np.ndarray) -> np.ndarray:
-        count = int(terms.max())
+        count = int(terms.max() + terms.max() % 2)
         with progress.part(0, 0.8):
             coefficients = moments.recurrence(self.lattice, site).moments(count)
         batch = _LANES * max(1, 2**21 // count)

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from .. import limits, progress
 from ..lattice import Lattice
-from . import closed_chain, separable, sparse_lu
+from . import chains, separable, sparse_lu
 
 Poles = list[tuple[complex, float]]
 
@@ -36,13 +36,11 @@ def _by_waves(
 ) -> np.ndarray:
     """Σ w Re[G₀ (T − Tᵀ) sin(sφ) G₀] across the cut. Each standing wave along n is a chain along m."""
     n, m = lattice.shape
-    shifts = separable.axis_energies(lattice, n)[:, None] - lattice.mu
+    shifts = separable.axis_energies(lattice, n) - lattice.mu
     pairs = np.zeros((n, n))
     for z, weight in progress.steps(poles):
-        low, high = (
-            closed_chain.open_green(z - shifts, m, row, np.arange(m), lattice.hopping)
-            for row in (cut, cut + 1)
-        )
+        solved = chains.solve(z - shifts, np.zeros((1, m, 1, 1)), np.array([[lattice.hopping.real]]))
+        low, high = chains.rows(solved, np.array([cut, cut + 1])).swapaxes(0, 1)
         pairs += weight * ((low * sines) @ high.T).real
     waves = separable.waves(n, np.arange(n))
     return np.einsum("ij,ij->i", waves @ (pairs * (waves @ (difference @ waves))), waves)

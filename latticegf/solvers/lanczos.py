@@ -20,7 +20,7 @@ _RESIDUAL = 5e-11
 _SAME_LEVEL = 1e-9
 _NUDGE = 1e-6
 
-_FIRST_BLOCK = 3
+_FIRST_BLOCK = 4
 _LARGEST_BLOCK = 32
 _LEVELS_A_ROUND = 32
 _BASIS = 200
@@ -110,6 +110,8 @@ class Search:
         basis = np.empty((capacity, self.operator.size), self.operator.dtype)
         projected = np.zeros((capacity, capacity), self.operator.dtype)
         block, _ = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])
+        # Levels that stand apart take several vectors each; copies of one level take only one.
+        next_look = 5 * wanted + 8 if width == _FIRST_BLOCK else wanted
         for stop in range(width, capacity + 1, width):
             progress.report(stop / capacity)
             new, recent = slice(stop - width, stop), slice(max(0, stop - 2 * width), stop)
@@ -117,8 +119,9 @@ class Search:
             block = inverse(block)
             projected[recent, new] = _orthogonalise(block, basis[recent]).T
             block, coupling = self._extend(block, basis[:stop])
-            if stop < capacity and (stop < wanted or stop // width % 2):
+            if stop < min(capacity, next_look):
                 continue
+            next_look = stop + 16
             inverses, mixing = np.linalg.eigh(projected[:stop, :stop], UPLO="U")
             order = np.argsort(-abs(inverses))
             inverses, mixing = inverses[order], mixing[:, order]

@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import OrderedDict
 from dataclasses import replace
 from functools import partial
 
@@ -45,21 +44,23 @@ class Recurrence:
         stride = strip.width + 1 if strip.width < 16 else strip.width + 4 - strip.width % 4
         origin = (x[0] + 1) * stride + o[0] // strip.orbitals
         size, unit = (strip.length + 2) * stride, 2 / scale(lattice)
-        fields = _aligned_zeros(3, strip.length + 2, stride)
+        fields = _aligned_zeros(4, strip.length + 2, stride)
         inside = fields[:, 1:-1, : strip.width]
-        inside[0] = unit * (strip.onsite - lattice.centre)
+        inside[0], inside[1] = unit * (strip.onsite - lattice.centre), 1
         hopping = unit * lattice.hopping.real
-        geometry = strip.length, strip.width, stride, int(x[0])
+        geometry = strip.length, stride, int(x[0])
         if lattice.pairing is None:
-            inside[1], inside[2] = unit * strip.along.real.ravel(), unit * strip.along.imag.ravel()
+            inside[2], inside[3] = unit * strip.along.real.ravel(), unit * strip.along.imag.ravel()
             state = _aligned_zeros(2, 2, size)
             state[0, 0, origin] = 1
-            self._steps = partial(stencils.scalar_steps, state, fields.reshape(3, size), hopping, geometry)
+            self._steps = partial(stencils.scalar_steps, state, fields.reshape(4, size), hopping, geometry)
         else:
             state = _aligned_zeros(2, 2, 2, size)
             state[0, 0, 0, origin] = state[0, 1, 1, origin] = 1
             pairing = unit * lattice.pairing
-            self._steps = partial(stencils.paired_steps, state, fields[0].ravel(), hopping, pairing, geometry)
+            self._steps = partial(
+                stencils.paired_steps, state, fields.reshape(4, size), hopping, pairing, geometry
+            )
         self._batch = max(1, 2**24 // size)
         self._fixed_bytes = state.nbytes + fields.nbytes
         self._products = np.empty((0, 2))
@@ -85,7 +86,7 @@ class Recurrence:
         return np.concatenate([[1.0], (2 * products - [products[0, 0], 1]).ravel()])[:count]
 
 
-_kept: OrderedDict[tuple[Lattice, tuple[int, ...]], Recurrence] = OrderedDict()
+_kept: dict[tuple[Lattice, tuple[int, ...]], Recurrence] = {}
 _kept_lock = threading.Lock()
 
 
@@ -98,7 +99,7 @@ def recurrence(lattice: Lattice, site: tuple[int, ...]) -> Recurrence:
         found = _kept[key] = _kept.pop(key) if key in _kept else Recurrence(replace(key[0]), site)
         total = sum(entry.nbytes for entry in _kept.values())
         while total > _KEEP_BYTES or len(_kept) > _KEEP_ENTRIES:
-            total -= _kept.popitem(last=False)[1].nbytes
+            total -= _kept.pop(next(iter(_kept))).nbytes
     return found
 
 

@@ -85,7 +85,7 @@ class CylinderOperator:
 
     def _mirrored(self, slices: np.ndarray) -> np.ndarray:
         target, sign = self._strip.mirror
-        return self._parity * sign * slices[..., target]
+        return slices.take(target, axis=-1) * (self._parity * sign)
 
     def _symmetric(self, slices: np.ndarray) -> np.ndarray:
         return (slices + self._mirrored(slices)) / 2
