@@ -34,6 +34,11 @@ def interpreters(peers: Path) -> dict[str, str]:
     return found
 
 
+def comparable(job: Job, values: np.ndarray) -> np.ndarray:
+    """Levels are compared by modulus and without the last two, which depend on a solver's shift."""
+    return np.sort(abs(values))[: LEVELS - 2] if job.kind == "levels" else values
+
+
 def converged(job: Job) -> np.ndarray:
     """The baseline's method, pushed well past the accuracy that is compared."""
     if job.kind == "spectra":
@@ -41,7 +46,7 @@ def converged(job: Job) -> np.ndarray:
     if job.kind == "current":
         return baseline.current(job, 30)()
     if job.kind == "levels":
-        return np.sort(abs(baseline.levels(job, LEVELS + 12)()))[:LEVELS]
+        return comparable(job, baseline.levels(job, LEVELS + 12)())
     return baseline.ldos_map(job)()
 
 
@@ -54,9 +59,7 @@ def measure(job: Job, module: str, python: str, threads: int) -> tuple[float, np
     if not result.exists():
         return None
     with np.load(result) as stored:
-        # Levels are compared by modulus, since the last of a ± pair may have either sign.
-        values = np.sort(abs(stored["values"])) if job.kind == "levels" else stored["values"]
-        return float(stored["seconds"]), values
+        return float(stored["seconds"]), comparable(job, stored["values"])
 
 
 def report(job: Job, contenders: dict[str, str], threads: int) -> str:

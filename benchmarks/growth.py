@@ -71,7 +71,7 @@ def main() -> None:
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for work, change, *models in CASES:
             (before, _), (after, memory) = (pool.apply(measure, (work, model)) for model in models)
-            times = f"{1e3 * before:.4g} ms | {1e3 * after:.4g} ms | {after / before:.1f}×"
+            times = f"{1e3 * before:.1f} ms | {1e3 * after:.1f} ms | {after / before:.1f}×"
             print(f"| {work} | {change} | {times} | {memory:.0f} MB |", flush=True)
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import latticegf as lgf
-from latticegf.solvers import cylinder_map, fermi, moments
+from latticegf.solvers import cylinder, cylinder_map, fermi, moments
 
 from ..job import BROADENING, ENERGIES, LEVELS, SITES, TEMPERATURE, Job, Timed
 
@@ -11,6 +11,7 @@ from ..job import BROADENING, ENERGIES, LEVELS, SITES, TEMPERATURE, Job, Timed
 def forget() -> None:
     moments.forget()
     fermi._reduced_poles.cache_clear()
+    cylinder._fourier_matrix.cache_clear()
     cylinder_map._fourier.cache_clear()
 
 

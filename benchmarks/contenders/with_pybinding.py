@@ -30,7 +30,9 @@ def spectra(job: Job) -> Timed:
         kpm = pb.kpm(
             model, (-job.radius, job.radius), pb.dirichlet_kernel(), num_threads=threads, silent=True
         )
-        return job.spectra_from([kpm.moments(MOMENTS, vector) for vector in vectors], kpm.scaling_factors[0])
+        moments = np.array([kpm.moments(MOMENTS, vector) for vector in vectors])
+        moments[:, 0] *= 2  # pybinding halves the first
+        return job.spectra_from(moments, kpm.scaling_factors[0])
 
     return run
 

@@ -14,4 +14,4 @@ def spectra(job: Job) -> Timed:
 
 
 def levels(job: Job) -> Timed:
-    return lambda: algebra.smalleig(job.matrix, numw=LEVELS, e0=1e-3)
+    return lambda: algebra.smalleig(job.matrix, numw=LEVELS, e0=1e-3, tol=1e-10)

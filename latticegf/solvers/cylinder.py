@@ -8,6 +8,8 @@ so G₀(d) = Σ_k e^{ikd} g_k / L between slices a distance d apart. Removing c 
 Every g_k is symmetric, so G₀(−d) is the transpose of G₀(d). Slice x is at distance x + 1 from c.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
@@ -31,6 +33,19 @@ def half_zone(ring: int) -> np.ndarray:
     return np.where(2 * index % ring == 0, 0.5, 1.0) / ring
 
 
+@lru_cache(maxsize=4)
+def _fourier_matrix(ring: int) -> np.ndarray:
+    return fft.ifft(np.eye(ring))
+
+
+def _to_distances(waves: np.ndarray) -> np.ndarray:
+    """The sum over k along the first axis. On a short ring of awkward length a matrix is the faster."""
+    ring = len(waves)
+    if ring < 150 and fft.next_fast_len(ring) != ring:
+        return (_fourier_matrix(ring) @ waves.reshape(ring, -1)).reshape(waves.shape)
+    return fft.ifft(waves, axis=0, overwrite_x=True)
+
+
 class Cylinder:
     def __init__(self, strip: Strip, z: complex) -> None:
         self.strip = strip
@@ -41,7 +56,7 @@ class Cylinder:
 
     def _reach(self, orbitals: np.ndarray) -> np.ndarray:
         """The rows `orbitals` of G₀(d), as (d, row, column)."""
-        return fft.ifft(chains.rows(self.chains, orbitals), axis=0, overwrite_x=True)
+        return _to_distances(chains.rows(self.chains, orbitals))
 
     def elements(self, xa: np.ndarray, oa: np.ndarray, xb: np.ndarray, ob: np.ndarray) -> np.ndarray:
         """G between each orbital (xa, oa) and its partner (xb, ob). Few distinct o are cheapest."""
@@ -59,4 +74,4 @@ class Cylinder:
         turns = np.outer(np.arange(self.ring), x + 1) % self.ring
         sources[:, o, each] += np.exp(-2j * np.pi * turns / self.ring)
         waves = chains.apply(self.chains, sources.reshape(self.ring, self.strip.width, -1, x.size))
-        return fft.ifft(waves, axis=0, overwrite_x=True)[1:].reshape(self.strip.length, -1, x.size)
+        return _to_distances(waves)[1:].reshape(self.strip.length, -1, x.size)

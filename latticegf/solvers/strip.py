@@ -79,4 +79,4 @@ class Strip:
     def plus_mirrored(self, matrix: np.ndarray) -> np.ndarray:
         """A slice's matrix plus its mirror image: from a sum over k, the sum over ±k."""
         target, sign = self.mirror
-        return matrix + sign[:, None] * sign * matrix[target][:, target]
+        return matrix + sign[:, None] * sign * matrix.take(target, 0).take(target, 1)
