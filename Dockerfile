@@ -10,6 +10,8 @@ COPY pyproject.toml requirements.txt README.md LICENSE ./
 COPY latticegf latticegf
 COPY components components
 COPY assets assets
+# This installs the local folder, which has no version to pin.
+# hadolint ignore=DL3013
 RUN pip install --no-cache-dir ".[server]" && useradd --create-home --uid 10001 latticegf
 
 USER 10001

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import latticegf as lgf
 import reference
 import strategies as some
+from latticegf import limits
 from reference import assert_close
 
 
@@ -56,9 +57,17 @@ def test_levels_about_zero_stay_in_pairs_when_count_ends_inside_a_degenerate_lev
     assert (levels == -levels[::-1]).all()
 
 
-def test_every_copy_of_a_large_landau_level_is_its_own_level():
+def test_a_level_with_too_many_states_ends_in_advice(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_DEGENERACY", 20)
+    with pytest.raises(ValueError, match="limit of 20; reduce"):
+        lgf.analytic.level_weight(lgf.Square(60, 60, 0.3), -4)
+
+
+@pytest.mark.parametrize("shape", [(90, 80), (201, 201)])
+def test_every_copy_of_a_large_landau_level_is_its_own_level(shape):
+    """The level has a tail of states split off by 1e-12 and more, which the search must not chase."""
     lowest = reference.levels(lgf.Square(36, 33, 0.3))[0]
-    assert_close(lgf.levels(lgf.Square(90, 80, 0.3), 100, near=-4), np.full(100, lowest))
+    assert_close(lgf.levels(lgf.Square(*shape, 0.3), 100, near=-4), np.full(100, lowest))
 
 
 @pytest.mark.parametrize(

@@ -105,8 +105,8 @@ def level_weight(model: Model, near: float = 0) -> np.ndarray:
         if count > limits.MAX_DEGENERACY:
             raise limits.LimitError(
                 f"the level has more states than the limit of {limits.MAX_DEGENERACY}; "
-                "reduce the lattice size, or look at ldos_map with a small broadening"
+                "reduce the lattice size, or look at the LDOS map with a small broadening"
             )
-        count = min(6 * count, limits.MAX_DEGENERACY + 1)
+        count = min(8 * count + 1, limits.MAX_DEGENERACY + 1)
     values, vectors = dense.eigenpairs(lattice)
     return (abs(vectors[:, copies(values)]) ** 2).reshape(*lattice.shape, -1).sum(axis=-1)

@@ -130,7 +130,7 @@ class Search:
             # leaves a residual of H that is `errors` times its distance from the shift.
             leftover = mixing[new].T @ coupling / inverses[:, None]
             errors = np.linalg.norm(leftover, axis=1)
-            settled = errors <= np.minimum(_RESIDUAL * self.scale * abs(inverses), 1e-3)
+            settled = errors <= np.minimum(_RESIDUAL * self.scale * abs(inverses), 0.05)
             if settled[:wanted].all():
                 break
         values, converged = shift + 1 / inverses, np.zeros(stop, bool)
