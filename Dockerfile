@@ -2,7 +2,6 @@ FROM python:3.12-slim
 
 ENV NUMBA_CACHE_DIR=/home/latticegf/kernels \
     PYTHONUNBUFFERED=1 \
-    MALLOC_ARENA_MAX=2 \
     WEB_CONCURRENCY=2
 
 WORKDIR /src

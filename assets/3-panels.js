@@ -39,7 +39,6 @@
     status.dataset.kind = working ? "progress" : "advice";
     status.style.setProperty("--done", `${working ? percent : 0}%`);
     if (!working) panel.card.querySelector(".caption").textContent = reply.caption ?? "";
-    panel.slow = working;
   };
 
   const showLate = (panel, late) => {
@@ -56,7 +55,10 @@
     lgf.ask(panel.name, { query: lgf.query(), ...seen }, (reply) => {
       panel.busy = false;
       if (reply) showStatus(panel, reply);
-      if (reply && !("progress" in reply)) {
+      panel.polling = reply && "progress" in reply ? lgf.query(state) : null;
+      if (panel.polling) {
+        panel.keys = null;
+      } else if (reply) {
         showLate(panel, false);
         panel.keys = reply.keys ?? Object.keys(state);
         panel.drawn = inputs(panel.keys, state, seen);
@@ -82,8 +84,9 @@
       showLate(panel, due);
       if (!due || panel.busy) continue;
       panel.dueSince ??= now;
-      const mapFirst = (panels.map.busy || mapPainting) && !panels.map.slow && now - panel.dueSince < headStart;
-      if (panel.name !== "map" && mapFirst) {
+      const mapFirst = (panels.map.busy || mapPainting) && !panels.map.polling && now - panel.dueSince < headStart;
+      // Running work is asked for again at once, or the server would stop it.
+      if (panel.name !== "map" && mapFirst && panel.polling !== lgf.query()) {
         timer ??= setTimeout(() => {
           timer = null;
           lgf.refresh();
@@ -98,10 +101,13 @@
   lgf.settled = () => Object.values(panels).every((panel) => !wanted(panel) || !stale(panel));
 
   lgf.watchPanels = () => {
-    const observer = new IntersectionObserver((entries) => {
-      entries.forEach((entry) => (panels[entry.target.id.slice("panel-".length)].inView = entry.intersectionRatio >= IN_VIEW));
+    const scrolled = (entries) => {
+      for (const { target, intersectionRatio } of entries) {
+        panels[target.id.slice("panel-".length)].inView = intersectionRatio >= IN_VIEW;
+      }
       lgf.refresh();
-    }, { threshold: IN_VIEW });
+    };
+    const observer = new IntersectionObserver(scrolled, { threshold: IN_VIEW });
     for (const [name, description] of Object.entries(lgf.config.panels)) {
       panels[name] = { name, ...description, card: lgf.find(`#panel-${name}`) };
       observer.observe(panels[name].card);

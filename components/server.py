@@ -1,8 +1,10 @@
 """The WSGI application: `gunicorn 'latticegf_dashboard.server:create_server()'`."""
 
+import ctypes
 import importlib.util
 import logging
 import os
+import sys
 import warnings
 from pathlib import Path
 
@@ -39,6 +41,12 @@ def redis_url() -> str:
     if url and not importlib.util.find_spec("redis"):
         raise SystemExit(f"latticegf: {REDIS_VARIABLE} needs the redis package. Install the server extra.")
     return url
+
+
+def _share_one_heap() -> None:
+    """glibc gives threads heaps of their own, each of which grows to hold the largest job it has seen."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(-8, 1)  # M_ARENA_MAX
 
 
 def _plain(text: str, status: int = 200, **headers: str) -> flask.Response:
@@ -101,6 +109,7 @@ def create_server() -> flask.Flask:
     threadpool_limits(1)
     # A number that may be wrong is not drawn: the panel shows the warning's advice instead.
     warnings.simplefilter("error", lgf.AccuracyWarning)
+    _share_one_heap()
     warm_up()
     server = flask.Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = limits.REQUEST_BYTES

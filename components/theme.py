@@ -61,8 +61,9 @@ class Look:
             "legend": {
                 "orientation": "h",
                 "x": 0,
-                "y": 1.01,
-                "yanchor": "bottom",
+                "yref": "container",
+                "y": 1,
+                "yanchor": "top",
                 "maxheight": 70 * size,
                 "font": {"size": 11.5 * size},
             },

@@ -30,6 +30,7 @@ def serious(app):
         ("model=chain" + EVERYTHING, DARK),
         ("lesson=majorana&step=2&mu=oops", PHONE),
         ("figure=even-odd&mu=oops", DARK),
+        ("figure=corner-dos", {"width": 1280, "height": 720}),
         ("model=pwave&present=map", {"width": 1920, "height": 1080}),
     ],
 )
@@ -38,6 +39,9 @@ def test_no_serious_finding_and_nothing_beyond_the_screen(visit, query, screen):
     for card in app.page.locator(".panel:visible").all():
         app.show(card.get_attribute("id").removeprefix("panel-"))
         assert card.locator(".caption").inner_text()
+        for legend in card.locator("g.legend").all() if "side" not in card.get_attribute("class") else []:
+            above, plot = legend.bounding_box(), card.locator(".nsewdrag").first.bounding_box()
+            assert above["y"] + above["height"] <= plot["y"] + 1
         box = card.bounding_box()
         assert 0 <= box["x"] < box["x"] + box["width"] <= app.page.viewport_size["width"]
     assert app.page.evaluate("document.documentElement.scrollWidth") <= app.page.viewport_size["width"]

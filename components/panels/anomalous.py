@@ -46,7 +46,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         "showgrid": False,
     }
     x, y = d.axis("Re F (1/γ)", **dial), d.axis("Im F (1/γ)", scaleanchor="x", **dial)
-    legend = {"orientation": "v", "x": 1, "y": 0.5, "yanchor": "middle"}
+    legend = {"orientation": "v", "x": 1, "yref": "paper", "y": 0.5, "yanchor": "middle"}
     figure = d.figure(look, traces, x, y, legend=legend, showlegend=True)
     return figure, "The phase φ turns F on the middle bonds. It changes no LDOS, level or current."
 

@@ -104,7 +104,7 @@ def _sentence(each: Call, levels: np.ndarray) -> str:
     if zeros := np.sum(abs(levels) <= _same(each)):
         which += f", {zeros} at zero energy"
     else:
-        which += f"; the closest to zero is {abs(levels).min():.3g} from it"
+        which += f", none nearer to zero than {abs(levels).min():.3g}"
     return f"{which}; click one to see it on the map."
 
 
@@ -127,7 +127,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     spread = np.concatenate([found["level (gamma)"] for _, found in results])
     # A flat level would otherwise be blown up into its own rounding errors.
     margin = max(0.1 * np.ptp(spread), 1e-4)
-    y = d.axis("level E (γ)", range=[spread.min() - margin, spread.max() + margin])
+    y = d.axis("level E (γ)", range=[spread.min() - margin, spread.max() + margin], automargin=True)
     x = d.axis("states in order, one setting after another" if pins else "state, counted from the middle")
     x |= {"zeroline": False} | ({"showticklabels": False, "tick0": 0.5, "dtick": 1} if pins else {})
     layout = {
