@@ -65,12 +65,8 @@ class State:
         for p in PHYSICS[1:]:
             value = other.values[p.key]
             if p.key in keys and value != getattr(self, p.key):
-                shown = (
-                    f"{value:.4g}"
-                    if isinstance(value, int | float)
-                    else len(value)
-                    if p.key == "impurities"
-                    else value
-                )
+                if p.key == "impurities":
+                    value = len(value)
+                shown = value if isinstance(value, str) else f"{value:.4g}"
                 parts.append(f"{p.symbol or p.label.lower()} = {shown}")
         return ", ".join(parts[:3]) + ", …" * (len(parts) > 3) or "same setting"

@@ -1,6 +1,6 @@
 """The local density of states, against energy and against position."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -59,7 +59,7 @@ def _spectrum_methods(lattice: Lattice, z: np.ndarray, sites: Sites) -> Iterator
             partial(dense.ldos, sites=flat),
         )
     ]
-    by_green = partial(_from_green, sites=sites)
+    by_green = partial(_from_green, sites=sites, element=_fastest_green)
     if lattice.separable:
         memory = 100 * convolution.grid_points(lattice, z) + 700 * (max(lattice.shape) + z.size)
         offers.append((count * convolution.seconds(lattice, z), memory, partial(_convolved, sites=sites)))
@@ -76,7 +76,7 @@ def _spectrum_methods(lattice: Lattice, z: np.ndarray, sites: Sites) -> Iterator
             a_map = min(_map_costs(strip))[0]
             offers.append((z.size * a_map, 0, accuracy.Subtractive(partial(_from_maps, sites=flat))))
     seconds = count * z.size * sparse_lu.seconds(lattice)
-    offers.append((seconds, sparse_lu.memory(lattice), partial(_from_elimination, sites=sites)))
+    offers.append((seconds, sparse_lu.memory(lattice), partial(by_green, element=sparse_lu.green)))
     advice = "the lattice size or the number of sites or energies, or raise broadening"
     offers.sort(key=lambda offer: offer[0])
     best = limits.cheapest("this spectrum", advice, [offer[:2] for offer in offers])
@@ -90,14 +90,15 @@ def _convolved(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
     return np.array([convolution.ldos(lattice, z, site) for site in progress.steps(sites)])
 
 
-def _from_green(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
-    blocks = [next(green.methods(lattice, z, site, site))(lattice, z) for site in progress.steps(sites)]
+def _from_green(
+    lattice: Lattice, z: np.ndarray, sites: Sites, element: Callable[..., np.ndarray]
+) -> np.ndarray:
+    blocks = [element(lattice, z, site, site) for site in progress.steps(sites)]
     return np.array(blocks)[:, :, 0, 0].imag / -np.pi
 
 
-def _from_elimination(lattice: Lattice, z: np.ndarray, sites: Sites) -> np.ndarray:
-    blocks = [sparse_lu.green(lattice, z, site, site) for site in progress.steps(sites)]
-    return np.array(blocks)[:, :, 0, 0].imag / -np.pi
+def _fastest_green(lattice: Lattice, z: np.ndarray, a: green.Indices, b: green.Indices) -> np.ndarray:
+    return next(green.methods(lattice, z, a, b))(lattice, z)
 
 
 def _from_maps(lattice: Lattice, z: np.ndarray, sites: np.ndarray) -> np.ndarray:
