@@ -65,6 +65,7 @@ class Look:
                 "y": 1,
                 "yanchor": "top",
                 "maxheight": 70 * size,
+                "tracegroupgap": 0,
                 "font": {"size": 11.5 * size},
             },
             "hovermode": "closest",
