@@ -31,7 +31,7 @@ def levels(model: Model, count: int | None = None, *, near: float = 0) -> np.nda
 def _nearest(lattice: Lattice, count: int, near: float) -> np.ndarray:
     if lattice.separable:
         values = np.multiply.outer(lattice.charge, separable.energies(lattice)).ravel()
-    elif _has_sectors(lattice) and lattice.size <= 400 * lattice.orbitals + 10 * count:
+    elif _has_sectors(lattice) and lattice.size <= 220 * lattice.orbitals + 10 * count:
         values = sectors.eigenvalues(Strip(lattice))
     elif _diagonalise(lattice, count):
         values = dense.eigenvalues(lattice)

@@ -1,6 +1,7 @@
-"""Back substitution for LAPACK's pivoted band LU, on several columns at once.
+"""Many band matrices of one shape, factorised by LAPACK with pivoting and solved side by side.
 
-LAPACK's own `gbtrs` makes a library call for every row, which dominates on a band this narrow.
+The matrix is the last index of every array. Substitution along one narrow band waits for each
+step's result, whereas across the matrices it vectorises.
 """
 
 import numpy as np
@@ -11,38 +12,47 @@ from .jit import kernel
 Factors = tuple[np.ndarray, np.ndarray]
 
 
+def multiply(upper: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """A·x for x shaped (vector, row, matrix), and real symmetric A with A[j, j+d] = upper[d, j]."""
+    product = upper[0] * x
+    for d in range(1, len(upper)):
+        product[:, :-d] += upper[d, :-d] * x[:, d:]
+        product[:, d:] += upper[d, :-d] * x[:, :-d]
+    return product
+
+
 def factorise(upper: np.ndarray) -> Factors:
-    """LU of the real symmetric matrix A with A[j, j+d] = upper[d, j]. Raises LinAlgError if singular."""
-    band, size = len(upper) - 1, upper.shape[1]
-    packed = np.zeros((3 * band + 1, size), order="F")
-    for d in range(min(band + 1, size)):
-        packed[2 * band - d, d:] = packed[2 * band + d, : size - d] = upper[d, : size - d]
-    lu, pivots, info = lapack.dgbtrf(packed, band, band, overwrite_ab=True)
+    """The LU factors of every A. Raises LinAlgError if one is singular."""
+    band, (size, count) = len(upper) - 1, upper.shape[1:]
+    packed = np.zeros((count, size, 3 * band + 1))
+    for d in range(band + 1):
+        packed[:, d:, 2 * band - d] = packed[:, : size - d, 2 * band + d] = upper[d, : size - d].T
+    # End to end they are one band matrix, and no pivot leaves its own block.
+    lu, pivots, info = lapack.dgbtrf(packed.reshape(count * size, -1).T, band, band, overwrite_ab=True)
     if info:
         raise np.linalg.LinAlgError("singular band matrix")
-    return np.ascontiguousarray(lu.T), pivots
+    lu = lu.T.reshape(packed.shape).transpose(1, 2, 0).copy()
+    lu[:, 2 * band] = 1 / lu[:, 2 * band]
+    return lu, (pivots % size).reshape(count, size).T.astype(np.uint32, order="C")
 
 
 @kernel
-def solve(lu: np.ndarray, pivots: np.ndarray, offset: int, x: np.ndarray) -> None:
-    """Overwrite the columns x with A⁻¹x, for the diagonal block of A that starts at `offset`."""
-    size, columns = x.shape
+def solve(lu: np.ndarray, pivots: np.ndarray, x: np.ndarray) -> None:
+    """Overwrite x, shaped (vector, row, matrix), with A⁻¹x."""
+    vectors, size, count = x.shape
     band = lu.shape[1] // 3
     for j in range(size - 1):
-        p = pivots[offset + j] - offset
-        for c in range(columns):
-            x[j, c], x[p, c] = x[p, c], x[j, c]
-        for d in range(1, min(band + 1, size - j)):
-            factor = lu[offset + j, 2 * band + d]
-            if factor != 0:
-                for c in range(columns):
-                    x[j + d, c] -= factor * x[j, c]
+        for c in range(vectors):
+            for k in range(count):
+                p = pivots[j, k]
+                x[c, j, k], x[c, p, k] = x[c, p, k], x[c, j, k]
+            for d in range(1, min(band + 1, size - j)):
+                for k in range(count):
+                    x[c, j + d, k] -= lu[j, 2 * band + d, k] * x[c, j, k]
     for j in range(size - 1, -1, -1):
-        inverse = 1 / lu[offset + j, 2 * band]
-        for c in range(columns):
-            x[j, c] *= inverse
-        for d in range(1, min(2 * band, j) + 1):
-            factor = lu[offset + j, 2 * band - d]
-            if factor != 0:
-                for c in range(columns):
-                    x[j - d, c] -= factor * x[j, c]
+        for c in range(vectors):
+            for k in range(count):
+                x[c, j, k] *= lu[j, 2 * band, k]
+            for d in range(1, min(2 * band, j) + 1):
+                for k in range(count):
+                    x[c, j - d, k] -= lu[j, 2 * band - d, k] * x[c, j, k]

@@ -11,6 +11,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import lapack
 
 from .. import progress
 from .operators import Map, Operator
@@ -20,7 +21,7 @@ _RESIDUAL = 5e-11
 _SAME_LEVEL = 1e-9
 _NUDGE = 1e-6
 
-_FIRST_BLOCK = 4
+_SLOW = 1e-4
 _LARGEST_BLOCK = 32
 _LEVELS_A_ROUND = 32
 _BASIS = 200
@@ -40,20 +41,27 @@ class _Ritz(NamedTuple):
     vectors: np.ndarray
 
 
+def _adjoint(rows: np.ndarray) -> np.ndarray:
+    return rows.T.conj() if rows.dtype.kind == "c" else rows.T
+
+
 def _orthogonalise(block: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Remove the rows of `basis` from those of `block` in place, and return the overlaps."""
-    overlaps = (block.conj() @ basis.T).conj()
+    overlaps = _adjoint(basis @ _adjoint(block))
     block -= overlaps @ basis
     return overlaps
 
 
-def _normalise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """(Q, R) with orthonormal rows Q and block = R·Q."""
-    weights, rotation = np.linalg.eigh(block @ block.conj().T)
+def _normalise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
+    """(Q, R, w) with orthonormal rows Q, block = R·Q, and w the least squared singular value."""
+    # On a matrix this small, NumPy's wrapper would take longer than LAPACK.
+    diagonalise = lapack.zheev if block.dtype.kind == "c" else lapack.dsyev
+    weights, rotation, _ = diagonalise(block @ _adjoint(block))
     if weights[0] > 1e-4 * weights[-1] > 0:
-        return (rotation / np.sqrt(weights)).conj().T @ block, rotation * np.sqrt(weights)
+        lengths = np.sqrt(weights)
+        return _adjoint(rotation / lengths) @ block, rotation * lengths, weights[0]
     q, r = np.linalg.qr(block.T)
-    return np.ascontiguousarray(q.T), r.T
+    return np.ascontiguousarray(q.T), r.T, weights[0]
 
 
 def _clear(ritz: _Ritz, distances: np.ndarray, crowded: np.ndarray, same: float) -> float:
@@ -77,7 +85,7 @@ class Search:
         """All levels lie within ±scale."""
         self.operator, self.scale = operator, scale
         self.near = self._low = self._high = min(max(near, -scale), scale)
-        self._width, self._nudge = _FIRST_BLOCK, _NUDGE * self.scale
+        self._width, self._nudge = operator.block, _NUDGE * self.scale
         self.values = np.empty(0)
         self.vectors = np.empty((0, operator.size), operator.dtype)
         self._random = np.random.default_rng(0)
@@ -89,21 +97,20 @@ class Search:
 
     def _extend(self, block: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Orthonormal rows for `block`, at right angles to `basis` and to all locked vectors."""
-        factor = np.eye(len(block))
+        block, factor, _ = _normalise(block)
         for _ in range(4):
-            block, first = _normalise(block)
             block = self.operator.restrict(block)
             for known in (self.vectors, basis):
                 if len(known):
                     _orthogonalise(block, known)
-            lost = np.linalg.eigvalsh(block @ block.conj().T)[0]
-            if lost < 1e-12:  # the Krylov space is closed: go on in a new direction
-                block += 1e-4 * self._start(len(block)) / math.sqrt(self.operator.size)
-            factor = factor @ first
-            if lost > 0.25:
+            fresh, step, kept = _normalise(block)
+            if kept < 1e-12:  # the Krylov space is closed: go on in a new direction
+                noise = 1e-4 * self._start(len(block)) / math.sqrt(self.operator.size)
+                fresh, step, _ = _normalise(block + noise)
+            block, factor = fresh, factor @ step
+            if kept > 0.25:
                 break
-        block, last = _normalise(block)
-        return block, factor @ last
+        return block, factor
 
     def _round(self, inverse: Map, shift: float, width: int, wanted: int) -> _Ritz:
         capacity = min(max(_BASIS, 6 * width), self.operator.dimension - len(self.values)) // width * width
@@ -111,7 +118,7 @@ class Search:
         projected = np.zeros((capacity, capacity), self.operator.dtype)
         block, _ = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])
         # Levels that stand apart take several vectors each; copies of one level take only one.
-        next_look = 5 * wanted + 8 if width == _FIRST_BLOCK else wanted
+        next_look = (width + 2) * wanted + 4 * width + 4 if width == self.operator.block else wanted
         for stop in range(width, capacity + 1, width):
             progress.report(stop / capacity)
             new, recent = slice(stop - width, stop), slice(max(0, stop - 2 * width), stop)
@@ -121,7 +128,7 @@ class Search:
             block, coupling = self._extend(block, basis[:stop])
             if stop < min(capacity, next_look):
                 continue
-            next_look = stop + 16
+            next_look = stop + max(12, stop // 4)
             inverses, mixing = np.linalg.eigh(projected[:stop, :stop], UPLO="U")
             order = np.argsort(-abs(inverses))
             inverses, mixing = inverses[order], mixing[:, order]
@@ -131,7 +138,8 @@ class Search:
             leftover = mixing[new].T @ coupling / inverses[:, None]
             errors = np.linalg.norm(leftover, axis=1)
             settled = errors <= np.minimum(_RESIDUAL * self.scale * abs(inverses), 0.05)
-            if settled[:wanted].all():
+            # If even the nearest level is slow, moving the shift up to it is faster than going on.
+            if settled[:wanted].all() or (stop >= 16 * width and errors[0] > _SLOW):
                 break
         values, converged = shift + 1 / inverses, np.zeros(stop, bool)
         candidates = np.flatnonzero(settled[: wanted + _LEVELS_A_ROUND])

@@ -5,11 +5,13 @@ from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import fft, linalg, sparse
+from scipy import fft
+from scipy.linalg import lapack
 
 from ..lattice import Lattice
 from . import banded, sparse_lu
 from .cylinder import half_zone
+from .jit import kernel
 from .strip import Strip
 
 Map = Callable[[np.ndarray], np.ndarray]
@@ -19,6 +21,8 @@ class Operator(Protocol):
     size: int
     dimension: int
     dtype: Any
+    # How many vectors the search starts with: more than its levels usually have copies.
+    block: int
 
     def restrict(self, vectors: np.ndarray) -> np.ndarray:
         """Project any rows of length `size` onto the `dimension` directions that H acts on."""
@@ -35,6 +39,8 @@ class Operator(Protocol):
 
 class SparseOperator:
     """Any lattice, by sparse elimination."""
+
+    block = 4
 
     def __init__(self, lattice: Lattice) -> None:
         matrix = replace(lattice, phase=0.0).matrix()
@@ -57,81 +63,111 @@ class SparseOperator:
         return (abs(vectors) ** 2).sum(axis=0).reshape(*self._shape, -1).sum(axis=-1)
 
 
+@kernel
+def _at_cut(waves: np.ndarray, scales: np.ndarray, target: np.ndarray, sign: np.ndarray) -> np.ndarray:
+    """The sum over all momenta, stored and mirrored, as (vector, orbital)."""
+    sums = np.empty(waves.shape[:2])
+    for c in range(len(waves)):
+        for o in range(target.size):
+            total = 0.0
+            for k in range(scales.size):
+                total += scales[k] * (waves[c, o, k] + sign[o] * waves[c, target[o], k])
+            sums[c, o] = total / 2
+    return sums
+
+
+@kernel
+def _restrict(waves: np.ndarray, scales: np.ndarray, target: np.ndarray, sign: np.ndarray) -> None:
+    """Symmetrise the momenta 0 and π, which are their own images, and remove the amplitude on the cut."""
+    ring = 0.0
+    for k in range(scales.size):
+        ring += scales[k] ** 2
+        if scales[k] == 1:
+            for c in range(len(waves)):
+                for o in range(target.size):
+                    mean = (waves[c, o, k] + sign[o] * waves[c, target[o], k]) / 2
+                    waves[c, o, k], waves[c, target[o], k] = mean, sign[o] * mean
+    sums = _at_cut(waves, scales, target, sign)
+    for c in range(len(waves)):
+        for o in range(target.size):
+            mean = sums[c, o] / ring
+            for k in range(scales.size):
+                waves[c, o, k] -= scales[k] * mean
+
+
 class CylinderOperator:
     """The even or odd half of a clean strip, as the states of a cylinder that vanish on the cut.
 
     In momentum space everything is real and banded, and the condition is Σ_k ψ_k = 0. The inverse
     is y_k = g_k (x_k − λ), with the force λ chosen to meet it. Under inversion ψ_{−k} = parity·Pψ_k,
     with P the strip's mirror, so only the momenta from 0 to π are stored, scaled to keep the norm.
+    A vector is laid out as (orbital, momentum).
     """
 
     dtype: Any = float
+    block = 2
 
     def __init__(self, strip: Strip, parity: int) -> None:
-        self._strip, self._parity, self._ring, b = strip, parity, strip.length + 1, strip.orbitals
-        self._copies = 2 * self._ring * half_zone(self._ring)
-        self._scales, momenta = np.sqrt(self._copies), self._copies.size
+        self._strip, ring, b = strip, strip.length + 1, strip.orbitals
+        self._scales = np.sqrt(np.round(2 * ring * half_zone(ring)))
+        self._mirror = strip.mirror[0], parity * strip.mirror[1]
+        momenta = self._scales.size
+        self._shape = -1, strip.slice_size, momenta
         self.size = momenta * strip.slice_size
         self.dimension = (strip.lattice.size + parity * (strip.lattice.size % 2)) // 2
-        upper = np.zeros((2 * b, momenta, strip.width, b))
+        upper = np.zeros((2 * b, strip.width, b, momenta))
         for i, j in np.ndindex(b, b):
-            upper[b + j - i, :, :-1, i] = strip.across[i, j]
+            upper[b + j - i, :-1, i] = strip.across[i, j]
             if j >= i:
-                upper[j - i, :, :, i] = strip.fibres[:momenta, :, i, j]
-        self._upper = upper.reshape(2 * b, -1)
-        offsets = list(range(1 - 2 * b, 2 * b))
-        diagonals = [self._upper[abs(d), : self.size - abs(d)] for d in offsets]
-        self._matrix = sparse.diags_array(diagonals, offsets=offsets, format="csr")
-
-    def _mirrored(self, slices: np.ndarray) -> np.ndarray:
-        target, sign = self._strip.mirror
-        return slices.take(target, axis=-1) * (self._parity * sign)
-
-    def _symmetric(self, slices: np.ndarray) -> np.ndarray:
-        return (slices + self._mirrored(slices)) / 2
+                upper[j - i, :, i] = strip.fibres[:momenta, :, i, j].T
+        self._upper = upper.reshape(self._shape)
 
     def restrict(self, vectors: np.ndarray) -> np.ndarray:
-        waves = np.array(vectors, order="C").reshape(len(vectors), self._scales.size, -1)
-        own_images = self._scales < 1.2
-        waves[:, own_images] = self._symmetric(waves[:, own_images])
-        waves -= self._scales[:, None] * self._symmetric(self._scales @ waves / self._ring)[:, None]
-        return waves.reshape(vectors.shape)
+        waves = vectors.reshape(self._shape).copy()
+        _restrict(waves, self._scales, *self._mirror)
+        return waves.reshape(-1, self.size)
 
     def multiply(self, vectors: np.ndarray) -> np.ndarray:
-        return self.restrict(np.stack([self._matrix @ vector for vector in vectors]))
+        return self.restrict(banded.multiply(self._upper, vectors.reshape(self._shape)))
 
     def inverse(self, shift: float) -> Map:
         upper = self._upper.copy()
         upper[0] -= shift
-        factors, width = banded.factorise(upper), self._strip.slice_size
-        sector, total = self._symmetric(np.eye(width)), np.zeros((width, width))
-        # The columns of the first half of a slice span the sector.
-        half = np.ascontiguousarray(sector[:, : (self._strip.width + 1) // 2 * self._strip.orbitals])
-        for k, copies in enumerate(self._copies):
-            g = copies * half
-            banded.solve(*factors, k * width, g)
-            total[:, : half.shape[1]] += g
-        total[:, half.shape[1] :] = self._mirrored(total)[:, half.shape[1] :]
-        cut = linalg.lu_factor(self._symmetric(total.T).T + np.eye(width) - sector, check_finite=False)
+        factors = banded.factorise(upper)
+
+        def response(forces: np.ndarray) -> np.ndarray:
+            waves = forces[:, :, None] * self._scales
+            banded.solve(*factors, waves)
+            return waves
+
+        def at_cut(waves: np.ndarray) -> np.ndarray:
+            return _at_cut(waves, self._scales, *self._mirror)
+
+        # The sector's forces, each on one orbital and its image. They are known by their first orbital.
+        (target, sign), unit = self._mirror, np.eye(self._strip.slice_size)
+        forces = unit + sign[:, None] * unit[target]
+        first = np.flatnonzero((np.arange(target.size) <= target) & forces.any(axis=1))
+        forces, batch = forces[first], max(4, 2**15 // self.size)
+        total = np.concatenate([at_cut(response(forces[i : i + batch])) for i in range(0, first.size, batch)])
+        *cut, singular = lapack.dgetrf(total[:, first].T)
+        if singular:
+            raise np.linalg.LinAlgError("the shift lies on a level")
 
         def apply(vectors: np.ndarray) -> np.ndarray:
-            free = np.array(vectors.T, order="C")
-            banded.solve(*factors, 0, free)
-            at_cut = (self._scales @ free.reshape(self._scales.size, -1)).reshape(width, -1)
-            force = linalg.lu_solve(cut, self._symmetric(at_cut.T).T, check_finite=False)
-            held = np.outer(self._scales, self._symmetric(force.T).T).reshape(free.shape)
-            banded.solve(*factors, 0, held)
-            free -= held
-            return self.restrict(free.T)
+            free = vectors.reshape(self._shape).copy()
+            banded.solve(*factors, free)
+            free -= response(lapack.dgetrs(*cut, at_cut(free)[:, first].T)[0].T @ forces)
+            _restrict(free, self._scales, *self._mirror)
+            return free.reshape(vectors.shape)
 
         return apply
 
     def density(self, vectors: np.ndarray) -> np.ndarray:
-        strip = self._strip
+        strip, (target, sign) = self._strip, self._mirror
         total = np.zeros((strip.length, strip.width))
-        for vector in vectors:
-            waves = vector.reshape(self._scales.size, -1) / self._scales[:, None]
-            waves = np.concatenate([waves, self._mirrored(waves[self._scales > 1.2][::-1])])
+        for vector in vectors.reshape(self._shape):
+            waves = (vector / self._scales).T
+            waves = np.concatenate([waves, sign * waves[self._scales > 1][::-1, target]])
             amplitudes = fft.ifft(waves, axis=0, norm="ortho")[1:]
             total += (abs(amplitudes) ** 2).reshape(*total.shape, -1).sum(axis=-1)
         return strip.orient(total)
