@@ -31,7 +31,10 @@ def test_nearest_levels_of_random_lattices(model, count, data):
     [
         (lgf.Square(36, 33, 0.6), -3.444),  # a Landau level
         (lgf.Square(36, 33, 0.6), -50),
+        (lgf.Square(37, 41, 1.9, mu=2.56), 3.78),  # far from a narrow band, so the shift must walk
+        (lgf.Square(41, 29, 3.42, mu=-2.77), -2.66),
         (lgf.Square(31, 31, np.pi), 0),
+        (lgf.Square(29, 29, 2 * np.pi), 1),  # more copies in one sector than the first block has vectors
         (lgf.PWave(21, 21, 1e-9), 0),  # 42 levels within 1e-8
         (lgf.PWave(21, 21, 0), 0),
         (lgf.PWave(20, 22, 1, mu=5), 0),  # the middle of a wide gap

@@ -14,7 +14,18 @@ import reference
 import strategies as some
 from latticegf import progress
 from latticegf.models import lattice_of
-from latticegf.solvers import chebyshev, convolution, fermi, moments, rows, scattering, stencils
+from latticegf.solvers import (
+    banded,
+    chains,
+    chebyshev,
+    convolution,
+    fermi,
+    moments,
+    operators,
+    rows,
+    scattering,
+    stencils,
+)
 from latticegf.solvers.strip import Strip
 from reference import assert_close
 
@@ -22,11 +33,11 @@ Z = 0.3 + 0.05j
 axes = st.sampled_from([0, 1])
 
 
-def in_strip_gauge(model, strip):
+def in_strip_gauge(model, strip, z=Z):
     """The brute-force G with the strip's gauge, as (x, o, x, o)."""
     x, o, gauge = strip.locate(np.arange(strip.lattice.size))
     full = np.empty((strip.length, strip.slice_size) * 2, complex)
-    full[x[:, None], o[:, None], x, o] = gauge.conj()[:, None] * reference.resolvent(model, Z) * gauge
+    full[x[:, None], o[:, None], x, o] = gauge.conj()[:, None] * reference.resolvent(model, z) * gauge
     return full
 
 
@@ -38,6 +49,49 @@ def test_cut_cylinder_with_impurities(model, axis):
     pairs = np.random.default_rng(1).integers(0, expected.shape, (20, 4)).T
     assert_close(solver.elements(*pairs), expected[*pairs], floor=1e-13)
     assert_close(solver.diagonal(), np.einsum("xoxo->xo", expected)[:, :: strip.orbitals])
+
+
+@given(some.planes, axes, st.sampled_from([1, 2, 5]))
+def test_several_energies_at_once_however_they_are_batched(model, axis, step):
+    assume(not model.disorder)
+    strip, z = Strip(lattice_of(model), axis), np.array([Z, 2j, -1 - 0.1j, 0.01j, Z])
+    pairs = np.random.default_rng(1).integers(0, (strip.length, strip.slice_size) * 2, (20, 4)).T
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(chains, "batches", lambda count, _: [slice(i, i + step) for i in range(0, count, step)])
+        result = scattering.elements(strip, z, *pairs)
+    for row, energy in zip(result, z, strict=True):
+        assert_close(row, in_strip_gauge(model, strip, energy)[*pairs], floor=1e-12)
+
+
+@given(st.integers(1, 3), st.integers(2, 6), st.integers(1, 9), st.booleans())
+def test_band_matrices_side_by_side(band, half, count, must_pivot):
+    random, size = np.random.default_rng(count), 2 * half
+    upper, x = random.normal(size=(band + 1, size, count)), random.normal(size=(3, size, count))
+    upper[0] *= not must_pivot
+    for d in range(1, band + 1):
+        upper[d, -d:] = 0
+    solved = x.copy()
+    banded.solve(*banded.factorise(upper), solved)
+    for k in range(count):
+        above = sum(np.diag(upper[d, :-d, k], d) for d in range(1, band + 1))
+        matrix = above + above.T + np.diag(upper[0, :, k])
+        assert_close(banded.multiply(upper, x)[..., k], x[..., k] @ matrix)
+        assert_close(solved[..., k], np.linalg.solve(matrix, x[..., k].T).T)
+
+
+@given(some.planes)
+def test_the_two_sectors_and_their_inverses_hold_every_level(model):
+    assume(lattice_of(model).clean and min(model.shape) > 1)
+    shift, levels, inverses = 0.123456, [], []
+    for parity in (1, -1):
+        sector = operators.CylinderOperator(Strip(lattice_of(model)), parity)
+        weights, vectors = np.linalg.eigh(sector.restrict(np.eye(sector.size)))
+        basis = vectors.T[weights > 0.5]
+        assert len(basis) == sector.dimension
+        levels += list(np.linalg.eigvalsh(sector.multiply(basis) @ basis.T))
+        inverses += list(np.linalg.eigvalsh(sector.inverse(shift)(basis) @ basis.T))
+    assert_close(np.sort(levels), reference.levels(model), floor=1e-13)
+    assert_close(np.sort(inverses), np.sort(1 / (reference.levels(model) - shift)))
 
 
 @given(some.planes, axes, st.sampled_from([0, 2**27]), st.data())
@@ -150,7 +204,7 @@ def test_pole_sum_is_the_fermi_function(reach):
     [
         lambda: lgf.ldos_map(lgf.PWave(60, 50, 0.5), 0, 0.1),
         lambda: lgf.ldos_map(lgf.Square(20, 20, 0.5, disorder=1), 0, 0.1),
-        lambda: lgf.edge_current(lgf.Square(20, 20, 0.5), 0.1),
+        lambda: lgf.edge_current(lgf.Square(60, 60, 0.5), 0.1),
         lambda: lgf.ldos(lgf.PWave(30, 30, 0.5), [(0, 0), (1, 1)], np.linspace(-1, 1, 99), 0.05),
         lambda: lgf.levels(lgf.PWave(30, 30, 0.5), 10),
     ],

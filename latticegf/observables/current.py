@@ -19,7 +19,7 @@ def _flow(hopping: np.ndarray, there: np.ndarray, back: np.ndarray) -> np.ndarra
     return 2 * (hopping.conj() * (there + back.conj())).imag
 
 
-def _poles(lattice: Lattice, temperature: float) -> first_order.Poles:
+def _poles(lattice: Lattice, temperature: float) -> fermi.Poles:
     return fermi.poles(abs(lattice.centre) + lattice.radius, checks.positive("temperature", temperature))
 
 
@@ -61,7 +61,7 @@ def edge_current(
     return _by_two_halves(slices, poles, cut) if slices.axis else _all_bonds(slices, poles)[1][:, cut]
 
 
-def _by_cylinder(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray:
+def _by_cylinder(strip: Strip, poles: fermi.Poles, cut: int) -> np.ndarray:
     lattice = strip.lattice
     n, m = lattice.shape
     # A clean profile is odd about the middle.
@@ -69,9 +69,7 @@ def _by_cylinder(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray
     (xi, oi, ui), (xj, oj, uj) = (strip.locate(sites * lattice.orbitals) for sites in (first, first + 1))
     pairs = np.r_[xi, xj], np.r_[oi, oj], np.r_[xj, xi], np.r_[oj, oi]
     hopping = lattice.hopping * ui.conj() * uj
-    total = np.zeros(first.size)
-    for z, weight in progress.steps(poles):
-        total += weight * _flow(hopping, *scattering.Scattered(strip, z).elements(*pairs).reshape(2, -1))
+    total = poles["weight"] @ _flow(hopping, *np.hsplit(scattering.elements(strip, poles["z"], *pairs), 2))
     return np.r_[total, [0.0] * (n % 2), -total[::-1]] if lattice.clean else total
 
 
@@ -81,7 +79,7 @@ def _flow_along(solver: rows.Rows, full: np.ndarray, left: np.ndarray) -> np.nda
     return _flow(solver.strip.along[:, 0, 0], there[electrons], back[electrons])
 
 
-def _by_two_halves(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarray:
+def _by_two_halves(strip: Strip, poles: fermi.Poles, cut: int) -> np.ndarray:
     total = np.zeros(strip.width)
     for z, weight in progress.steps(poles):
         solver = rows.Rows(strip, z)
@@ -91,7 +89,7 @@ def _by_two_halves(strip: Strip, poles: first_order.Poles, cut: int) -> np.ndarr
     return total
 
 
-def _all_bonds(strip: Strip, poles: first_order.Poles) -> tuple[np.ndarray, np.ndarray]:
+def _all_bonds(strip: Strip, poles: fermi.Poles) -> tuple[np.ndarray, np.ndarray]:
     along, across = np.zeros((strip.length - 1, strip.width)), np.zeros((strip.length, strip.width - 1))
     b = strip.orbitals
     for z, weight in progress.steps(poles):

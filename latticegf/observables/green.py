@@ -79,9 +79,7 @@ def _by_strip(lattice: Lattice, z: np.ndarray, a: Indices, b: Indices) -> np.nda
     by_ring = scattering.seconds(strip), scattering.memory(strip)
     if limits.cheapest("G", _REDUCE, [by_ring, by_rows], repeats=z.size) == 0:
         pairs = xa.repeat(count), oa.repeat(count), np.tile(xb, count), np.tile(ob, count)
-        blocks = np.array(
-            [scattering.Scattered(strip, energy).elements(*pairs) for energy in progress.steps(z)]
-        )
+        blocks = scattering.elements(strip, z, *pairs)
         # The cylinder subtracts terms of the size of a local G.
         if a == b or np.max(abs(blocks)) > _CANCELLATION / np.min(abs(z) + lattice.radius):
             return gauge * blocks.reshape(-1, count, count)

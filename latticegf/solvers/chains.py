@@ -29,6 +29,15 @@ class Chains(NamedTuple):
     backward: np.ndarray
 
 
+def batches(energies: int, elements: int) -> list[slice]:
+    """Runs of energies to solve in one go, with `elements` numbers for each.
+
+    On a small lattice that saves most of Python's overhead, and the arrays still fit the processor's cache.
+    """
+    step = max(1, 2**16 // elements)
+    return [slice(start, start + step) for start in range(0, energies, step)]
+
+
 def solve(z: np.ndarray, onsite: np.ndarray, bond: np.ndarray) -> Chains:
     """One chain for each z. `onsite` has blocks for each of them, or for one that all share."""
     chains = Chains(*np.empty((3, z.size, *onsite.shape[1:]), complex))
@@ -170,25 +179,34 @@ def rows(chains: Chains, orbitals: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def weighted_sum(chains: Chains, weights: np.ndarray) -> np.ndarray:
-    """Σ_k weights[k]·G_k over the first chains, as a full matrix."""
+def weighted_sums(chains: Chains, group: int, weights: np.ndarray) -> np.ndarray:
+    """Σ_k weights[k]·G_k over the first chains of each `group` in a row, as full matrices."""
+    count, sites, b, _ = chains.diagonal.shape
+    totals = np.zeros((count // group, sites * b, sites * b), np.complex128)
+    for i in range(len(totals)):
+        _add(chains, i * group, weights, totals[i])
+    return totals
+
+
+@kernel
+def _add(chains: Chains, start: int, weights: np.ndarray, total: np.ndarray) -> None:
     _, sites, b, _ = chains.diagonal.shape
-    total = np.zeros((sites * b, sites * b), np.complex128)
     first, second = np.empty(sites * b, np.complex128), np.empty(sites * b, np.complex128)
     # G is symmetric. Its columns down to the diagonal follow from one another by `forward`.
-    for k in range(weights.size):
+    for k in range(start, start + weights.size):
+        weight = weights[k - start]
         for m in range(sites):
             if b == 1:
                 step, target = chains.forward[k, m, 0, 0], total[m]
-                first[m] = weights[k] * chains.diagonal[k, m, 0, 0]
+                first[m] = weight * chains.diagonal[k, m, 0, 0]
                 for i in range(m + 1):
                     target[i] += first[i]
                     first[i] *= step
             else:
                 t, target, other = _load(chains.forward, k, m), total[2 * m], total[2 * m + 1]
                 for c in range(2):
-                    first[2 * m + c] = weights[k] * chains.diagonal[k, m, c, 0]
-                    second[2 * m + c] = weights[k] * chains.diagonal[k, m, c, 1]
+                    first[2 * m + c] = weight * chains.diagonal[k, m, c, 0]
+                    second[2 * m + c] = weight * chains.diagonal[k, m, c, 1]
                 for i in range(2 * m + 2):
                     x, y = first[i], second[i]
                     target[i] += x
@@ -197,7 +215,6 @@ def weighted_sum(chains: Chains, weights: np.ndarray) -> np.ndarray:
     for i in range(sites * b):
         for j in range(i):
             total[j, i] = total[i, j]
-    return total
 
 
 @kernel

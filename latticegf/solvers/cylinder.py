@@ -39,32 +39,35 @@ def _fourier_matrix(ring: int) -> np.ndarray:
 
 
 def _to_distances(waves: np.ndarray) -> np.ndarray:
-    """The sum over k along the first axis. On a short ring of awkward length a matrix is the faster."""
-    ring = len(waves)
+    """The sum over k in (…, k, row, column). On a short ring of awkward length a matrix is the faster."""
+    ring = waves.shape[-3]
     if ring < 150 and fft.next_fast_len(ring) != ring:
-        return (_fourier_matrix(ring) @ waves.reshape(ring, -1)).reshape(waves.shape)
-    return fft.ifft(waves, axis=0, overwrite_x=True)
+        return (_fourier_matrix(ring) @ waves.reshape(*waves.shape[:-2], -1)).reshape(waves.shape)
+    return fft.ifft(waves, axis=-3, overwrite_x=True)
 
 
 class Cylinder:
-    def __init__(self, strip: Strip, z: complex) -> None:
-        self.strip = strip
-        self.ring = strip.length + 1
-        self.chains = chains.solve(np.full(self.ring, z, complex), strip.fibres, strip.across)
-        half = chains.weighted_sum(self.chains, half_zone(self.ring))
-        self.cut = np.linalg.inv(strip.plus_mirrored(half))
+    """At one energy; or at an array of them, which gives `cut` and `elements` a first axis for z."""
+
+    def __init__(self, strip: Strip, z: complex | np.ndarray) -> None:
+        self.strip, self.ring, self._energies = strip, strip.length + 1, np.shape(z)
+        fibres = np.concatenate([strip.fibres] * np.size(z))
+        self.chains = chains.solve(np.repeat(np.asarray(z, complex), self.ring), fibres, strip.across)
+        halves = chains.weighted_sums(self.chains, self.ring, half_zone(self.ring))
+        self.cut = np.linalg.inv(strip.plus_mirrored(halves.reshape(self._energies + halves.shape[1:])))
 
     def _reach(self, orbitals: np.ndarray) -> np.ndarray:
         """The rows `orbitals` of G₀(d), as (d, row, column)."""
-        return _to_distances(chains.rows(self.chains, orbitals))
+        rows = chains.rows(self.chains, orbitals)
+        return _to_distances(rows.reshape(*self._energies, self.ring, *rows.shape[1:]))
 
     def elements(self, xa: np.ndarray, oa: np.ndarray, xb: np.ndarray, ob: np.ndarray) -> np.ndarray:
         """G between each orbital (xa, oa) and its partner (xb, ob). Few distinct o are cheapest."""
         orbitals, index = np.unique(np.concatenate([oa, ob]), return_inverse=True)
         reach = self._reach(orbitals)
         ra, rb = index[: oa.size], index[oa.size :]
-        through_cut = np.einsum("ij,ij->i", reach[xa + 1, ra] @ self.cut, reach[-xb - 1, rb])
-        return reach[xa - xb, ra, ob] - through_cut
+        to_cut, from_cut = reach[..., xa + 1, ra, :], reach[..., -xb - 1, rb, :]
+        return reach[..., xa - xb, ra, ob] - np.einsum("...i,...i", to_cut @ self.cut, from_cut)
 
     def columns(self, x: np.ndarray, o: np.ndarray) -> np.ndarray:
         """The whole columns of G at the orbitals (x, o), as (x, o, column)."""
@@ -74,4 +77,4 @@ class Cylinder:
         turns = np.outer(np.arange(self.ring), x + 1) % self.ring
         sources[:, o, each] += np.exp(-2j * np.pi * turns / self.ring)
         waves = chains.apply(self.chains, sources.reshape(self.ring, self.strip.width, -1, x.size))
-        return _to_distances(waves)[1:].reshape(self.strip.length, -1, x.size)
+        return _to_distances(waves.reshape(sources.shape))[1:]

@@ -16,8 +16,11 @@ from .. import limits
 
 _ERROR = 1e-13
 
+# Records (z, weight).
+Poles = np.ndarray
 
-def poles(reach: float, temperature: float) -> list[tuple[complex, float]]:
+
+def poles(reach: float, temperature: float) -> Poles:
     """The pairs (iy, w), valid for |E| ≤ reach."""
     if reach > limits.MAX_BANDWIDTH_OVER_TEMPERATURE * temperature:
         raise limits.LimitError(
@@ -25,7 +28,9 @@ def poles(reach: float, temperature: float) -> list[tuple[complex, float]]:
             f"{limits.MAX_BANDWIDTH_OVER_TEMPERATURE:g}; raise temperature"
         )
     heights, weights = _reduced_poles(math.ceil(4 * math.log2(max(reach / temperature, 1))))
-    return [(1j * y * temperature, w * temperature) for y, w in zip(heights, weights, strict=True)]
+    found = np.empty(heights.size, [("z", complex), ("weight", float)])
+    found["z"], found["weight"] = 1j * heights * temperature, weights * temperature
+    return found
 
 
 @lru_cache(maxsize=128)

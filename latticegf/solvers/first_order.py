@@ -13,8 +13,7 @@ from scipy import sparse
 from .. import limits, progress
 from ..lattice import Lattice
 from . import chains, separable, sparse_lu
-
-Poles = list[tuple[complex, float]]
+from .fermi import Poles
 
 
 def profile(lattice: Lattice, poles: Poles, cut: int) -> np.ndarray:
@@ -26,31 +25,29 @@ def profile(lattice: Lattice, poles: Poles, cut: int) -> np.ndarray:
         sparse_lu.require(lattice, "the first-order current", "n or m", len(poles) * (1 + n / 20))
     hopping = lattice.hopping.real
     sines = np.sin(lattice.flux * (np.arange(m) - cut - 1))
-    difference = sparse.eye_array(n, k=1) - sparse.eye_array(n, k=-1)
     method = _by_waves if lattice.clean else _by_elimination
-    return 4 * hopping**2 * method(replace(lattice, flux=0.0), poles, cut, difference, sines)
+    return 4 * hopping**2 * method(replace(lattice, flux=0.0), poles, cut, sines)
 
 
-def _by_waves(
-    lattice: Lattice, poles: Poles, cut: int, difference: sparse.sparray, sines: np.ndarray
-) -> np.ndarray:
+def _by_waves(lattice: Lattice, poles: Poles, cut: int, sines: np.ndarray) -> np.ndarray:
     """Σ w Re[G₀ (T − Tᵀ) sin(sφ) G₀] across the cut. Each standing wave along n is a chain along m."""
     n, m = lattice.shape
     shifts = separable.axis_energies(lattice, n) - lattice.mu
     pairs = np.zeros((n, n))
-    for z, weight in progress.steps(poles):
-        solved = chains.solve(z - shifts, np.zeros((1, m, 1, 1)), np.array([[lattice.hopping.real]]))
-        low, high = chains.rows(solved, np.array([cut, cut + 1])).swapaxes(0, 1)
-        pairs += weight * ((low * sines) @ high.T).real
+    for part in progress.steps(chains.batches(len(poles), 8 * n * m)):
+        z = np.subtract.outer(poles["z"][part], shifts).T
+        solved = chains.solve(z.ravel(), np.zeros((1, m, 1, 1)), np.array([[lattice.hopping.real]]))
+        low, high = np.moveaxis(chains.rows(solved, np.array([cut, cut + 1])).reshape(n, -1, 2, m), 2, 0)
+        pairs += ((low * np.outer(poles["weight"][part], sines)).reshape(n, -1) @ high.reshape(n, -1).T).real
     waves = separable.waves(n, np.arange(n))
-    return np.einsum("ij,ij->i", waves @ (pairs * (waves @ (difference @ waves))), waves)
+    forward = waves[:, :-1] @ waves[1:]
+    return np.einsum("ij,ij->i", waves @ (pairs * (forward - forward.T)), waves)
 
 
-def _by_elimination(
-    lattice: Lattice, poles: Poles, cut: int, difference: sparse.sparray, sines: np.ndarray
-) -> np.ndarray:
+def _by_elimination(lattice: Lattice, poles: Poles, cut: int, sines: np.ndarray) -> np.ndarray:
     """The same sum with a potential. G₀ is symmetric, so its columns are its rows too."""
     n, m = lattice.shape
+    difference = sparse.eye_array(n, k=1) - sparse.eye_array(n, k=-1)
     matrix, field = lattice.matrix(), sparse.kron(difference, sparse.diags_array(sines), format="csr")
     total = np.zeros(n)
     for z, weight in progress.steps(poles):

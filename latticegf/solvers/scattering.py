@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from . import cylinder, cylinder_map
+from .. import progress
+from . import chains, cylinder, cylinder_map
 from .cylinder import Cylinder
 from .strip import Strip
 
@@ -21,6 +22,14 @@ def seconds(strip: Strip) -> float:
 
 def memory(strip: Strip) -> float:
     return cylinder.memory(strip) + 80.0 * strip.lattice.size * _columns(strip)
+
+
+def elements(strip: Strip, z: np.ndarray, *pairs: np.ndarray) -> np.ndarray:
+    """`Scattered.elements` at many energies, as (z, pair)."""
+    if strip.lattice.impurities:
+        return np.array([Scattered(strip, energy).elements(*pairs) for energy in progress.steps(z)])
+    batches = chains.batches(z.size, strip.slice_size * (8 * strip.length + strip.slice_size))
+    return np.concatenate([Cylinder(strip, z[part]).elements(*pairs) for part in progress.steps(batches)])
 
 
 class Scattered:

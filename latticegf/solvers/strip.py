@@ -76,7 +76,7 @@ class Strip:
         target = np.arange(self.slice_size).reshape(self.width, -1)[::-1].ravel()
         return target, np.tile(self.lattice.charge, self.width)
 
-    def plus_mirrored(self, matrix: np.ndarray) -> np.ndarray:
+    def plus_mirrored(self, matrices: np.ndarray) -> np.ndarray:
         """A slice's matrix plus its mirror image: from a sum over k, the sum over ±k."""
         target, sign = self.mirror
-        return matrix + sign[:, None] * sign * matrix.take(target, 0).take(target, 1)
+        return matrices + sign[:, None] * sign * matrices.take(target, -2).take(target, -1)
