@@ -6,6 +6,8 @@ settings. A wait runs from a change until a panel shows that change or a later o
 """
 
 import argparse
+import contextlib
+import mmap
 import random
 import sys
 import threading
@@ -111,10 +113,21 @@ class Hall:
 
 
 def megabytes(pid: int) -> float:
-    """The resident memory of a process and its children."""
-    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-    own = int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 2**20
-    return own + sum(megabytes(int(child)) for child in children)
+    """The resident memory of a process and its children. Pages that they share count for each."""
+    pages = 0
+    for path in Path("/proc").glob("[0-9]*/stat"):
+        with contextlib.suppress(OSError):
+            fields = path.read_text().rpartition(")")[2].split()
+            pages += int(fields[21]) * (str(pid) in (path.parent.name, fields[1]))
+    return pages * mmap.PAGESIZE / 2**20
+
+
+def processor_time() -> np.ndarray:
+    """The machine's ticks so far: working, idle, and withheld by the host of a virtual machine."""
+    user, nice, system, idle, waiting, hard, soft, stolen = map(
+        int, Path("/proc/stat").read_text().split()[1:9]
+    )
+    return np.array([user + nice + system + hard + soft, idle + waiting, stolen])
 
 
 def run(server: Server, users: int, requests: int) -> tuple[Hall, list[float]]:
@@ -141,12 +154,16 @@ def main() -> None:
     )
     print(
         "| Users | Requests | Errors | Wrong maps | Wait, median | Wait, 95% | Map's wait, 95% | MB at each fifth |"
+        " Cores busy, stolen |"
     )
-    print("|---" * 8 + "|")
+    print("|---" * 9 + "|")
     alone = np.empty(0)
     with Server(*((sys.executable, *gunicorn.split()) if options.workers else ())) as server:
+        run(server, 2, 60)  # starting up must not slow the single user, which would flatter the rest
         for users, share in ((1, 0.03), (15, 0.2), (30, 1)):
+            before = processor_time()
             hall, memory = run(server, users, int(share * options.requests))
+            busy, _, stolen = (ticks := processor_time() - before) / ticks.sum()
             waits = 1e3 * np.concatenate(list(hall.waits.values()))
             tails = np.array([np.percentile(waits, 95), 1e3 * np.percentile(hall.waits["map"], 95)])
             alone = tails if users == 1 else alone
@@ -160,6 +177,7 @@ def main() -> None:
                 ),
                 *(f"{tail:.0f} ms ({ratio:.1f}×)" for tail, ratio in zip(tails, tails / alone, strict=True)),
                 ", ".join(f"{size:.0f}" for size in memory),
+                f"{busy:.0%}, {stolen:.0%}",
             ]
             print(f"| {' | '.join(map(str, cells))} |", *hall.errors[:3], flush=True)
 

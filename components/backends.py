@@ -8,8 +8,6 @@ from typing import Any
 from flask_caching.backends.base import BaseCache
 from flask_caching.backends.rediscache import RedisCache
 
-from latticegf import limits
-
 # What Python spends on an entry besides its contents.
 _OVERHEAD = 400
 
@@ -17,11 +15,15 @@ _OVERHEAD = 400
 class MemoryBytes(BaseCache):
     """Bounded in bytes; the least recently used entry goes first."""
 
-    def __init__(self, capacity: int = limits.CACHE_BYTES) -> None:
+    def __init__(self, capacity: int) -> None:
         super().__init__()
         self.capacity, self.used = capacity, 0
         self._entries: OrderedDict[str, tuple[bytes, float]] = OrderedDict()
         self._lock = threading.RLock()
+
+    @classmethod
+    def factory(cls, app: Any, config: Any, args: Any, kwargs: dict[str, Any]) -> "MemoryBytes":
+        return cls(kwargs["capacity"])
 
     def get(self, key: str) -> bytes | None:
         with self._lock:

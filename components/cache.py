@@ -8,6 +8,7 @@ import json
 import logging
 import math
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,16 @@ from flask import Flask
 from flask_caching import Cache
 
 import latticegf as lgf
+from latticegf import limits
 
 from .jobs import Job, Jobs
 from .panels.base import Call, Columns
+from .pool import Pool
 
 log = logging.getLogger("latticegf")
 
+# A cheap result took less time and has fewer bytes than this.
+_CHEAP_SECONDS, _CHEAP_BYTES = 0.5, 2**18
 _RESULT_SECONDS = 3600
 _CLAIM_SECONDS = 10
 _WANT_SECONDS = 2
@@ -68,7 +73,7 @@ def _unpack(key: str, entry: bytes | None) -> Columns | None:
 
 
 class Results:
-    def __init__(self, server: Flask, redis_url: str = "") -> None:
+    def __init__(self, server: Flask, redis_url: str = "", workers: int = 0) -> None:
         def backend(kind: str, **config: Any) -> Any:
             cache = Cache(
                 server,
@@ -77,8 +82,10 @@ class Results:
             )
             return server.extensions["cache"][cache]
 
-        self.jobs = Jobs()
-        self.memory = backend("MemoryBytes")
+        self.jobs, self.pool = Jobs(max(1, workers)), Pool(workers)
+        # Apart, so that a crowd's stream of cheap results never pushes out one that took a minute.
+        self.memory = backend("MemoryBytes", CACHE_OPTIONS={"capacity": limits.CACHE_BYTES})
+        self._cheap = backend("MemoryBytes", CACHE_OPTIONS={"capacity": limits.CHEAP_CACHE_BYTES})
         self._redis, self._redis_back_at = None, 0.0
         if redis_url:
             options = {"socket_timeout": 0.3, "socket_connect_timeout": 0.3, "retry": None}
@@ -105,7 +112,8 @@ class Results:
         return getattr(self.memory, operation)(*arguments)
 
     def get(self, key: str) -> Columns | None:
-        return _unpack(key, self.memory.get(key)) or _unpack(key, self._shared("get", key))
+        found = _unpack(key, self._cheap.get(key) or self.memory.get(key))
+        return _unpack(key, self._shared("get", key)) if found is None and self._redis else found
 
     def compute(self, call: Call, job: Job) -> Columns:
         """The call's result, computed once however many threads and servers ask at the same moment."""
@@ -116,21 +124,28 @@ class Results:
             self._shared("set", claim, bytes([int(255 * fraction)]), _CLAIM_SECONDS)
             return self._shared("get", want) is not None
 
+        def run() -> Columns:
+            # An urgent job does not queue for a worker.
+            return (None if job.urgent else self.pool.attempt(call)) or job.work(call.run, renew_claim)
+
         while (columns := self.get(key)) is None:
             if self._shared("add", claim, b"\0", _CLAIM_SECONDS):
                 try:
                     # The last owner may have finished between the miss and the claim.
-                    return self.get(key) or self._store(key, job.work(call.run, renew_claim))
+                    return self.get(key) or self._keep(key, run)
                 finally:
                     self._shared("delete", claim)
             self._shared("set", want, b"1", _WANT_SECONDS)
             job.idle((self._shared("get", claim) or b"\0")[0] / 255)
         return columns
 
-    def _store(self, key: str, columns: Columns) -> Columns:
-        entry = _pack(key, columns)
-        self.memory.set(key, entry)
-        self._shared("set", key, entry, _RESULT_SECONDS)
+    def _keep(self, key: str, run: Callable[[], Columns]) -> Columns:
+        start = time.monotonic()
+        entry = _pack(key, columns := run())
+        cheap = time.monotonic() - start < _CHEAP_SECONDS and len(entry) < _CHEAP_BYTES
+        (self._cheap if cheap else self.memory).set(key, entry)
+        if self._redis:
+            self._shared("set", key, entry, _RESULT_SECONDS)
         return columns
 
     def ask(self, calls: list[Call], patience: float, urgent: bool = False) -> list[Columns] | float:

@@ -14,7 +14,11 @@ import waitress
 from latticegf import __version__, limits
 
 from .gunicorn_settings import threads
+from .jobs import cores
 from .server import create_server
+
+# With more, the process that answers the requests could not keep them busy.
+_MOST_WORKERS = 3
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -44,7 +48,7 @@ def main() -> None:
     listener = _listen(options.host, options.port)
     print(f"latticegf {__version__} is starting. The first start compiles its kernels.", flush=True)
     server = waitress.create_server(
-        create_server(),
+        create_server(min(cores(), _MOST_WORKERS) if cores() > 1 else 0),
         sockets=[listener],
         threads=threads,
         connection_limit=500,

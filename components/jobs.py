@@ -35,28 +35,37 @@ class BusyError(Exception):
     """Too many heavy jobs hold memory already."""
 
 
-class Doorway:
-    """Lets jobs start one at a time: each when the last has ended, or has had a moment to itself.
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
-    Small jobs are mostly Python, so they gain nothing from running at once. In a row they leave
-    the interpreter free enough for urgent jobs, which skip the doorway.
+
+class Doorway:
+    """Lets a few jobs in at a time. The next starts when one has ended, or has had a moment to itself.
+
+    Small jobs are mostly Python, so each needs a process to itself. In a row they leave the
+    interpreter free enough for urgent jobs, which skip the doorway.
     """
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._last = threading.Event(), 0.0
+    def __init__(self, width: int) -> None:
+        self._width = width
+        self._queue, self._left = threading.Lock(), threading.Condition()
+        self._inside: dict[object, float] = {}
 
     @contextmanager
     def passage(self) -> Iterator[None]:
-        ended = threading.Event()
-        with self._lock:
-            previous, started = self._last
-            previous.wait(started + ALONE_SECONDS - time.monotonic())
-            self._last = ended, time.monotonic()
+        job = object()
+        with self._queue, self._left:
+            while len(self._inside) >= self._width:
+                oldest, started = next(iter(self._inside.items()))
+                if not self._left.wait(started + ALONE_SECONDS - time.monotonic()):
+                    self._inside.pop(oldest, None)
+            self._inside[job] = time.monotonic()
         try:
             yield
         finally:
-            ended.set()
+            with self._left:
+                self._inside.pop(job, None)
+                self._left.notify()
 
 
 class Turns:
@@ -93,7 +102,8 @@ class Turns:
 
 
 class Job:
-    def __init__(self, turns: Turns) -> None:
+    def __init__(self, turns: Turns, urgent: bool) -> None:
+        self.urgent = urgent
         self.started, self.done = threading.Event(), threading.Event()
         self.result: Any = None
         self.error: Exception | None = None
@@ -156,10 +166,9 @@ class Job:
 
 
 class Jobs:
-    def __init__(self) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        self.turns = Turns(max(1, cores - 1))
-        self._doorway = Doorway()
+    def __init__(self, at_once: int) -> None:
+        self.turns = Turns(max(1, cores() - 1))
+        self._doorway = Doorway(at_once)
         self.running: dict[str, Job] = {}
         self._lock = threading.Lock()
 
@@ -167,8 +176,8 @@ class Jobs:
         """The task's result, or the fraction done after `patience` seconds. Equal keys share one job."""
         with self._lock:
             if (job := self.running.get(key)) is None:
-                job = self.running[key] = Job(self.turns)
-                threading.Thread(target=self._run, args=(key, job, task, urgent), daemon=True).start()
+                job = self.running[key] = Job(self.turns, urgent)
+                threading.Thread(target=self._run, args=(key, job, task), daemon=True).start()
         with job.awaited():
             finished = job.started.wait(QUEUE_SECONDS) and job.done.wait(patience)
         if not finished or isinstance(job.error, AbandonedError):
@@ -177,9 +186,9 @@ class Jobs:
             raise job.error
         return job.result
 
-    def _run(self, key: str, job: Job, task: Callable[[Job], Any], urgent: bool) -> None:
+    def _run(self, key: str, job: Job, task: Callable[[Job], Any]) -> None:
         try:
-            with nullcontext() if urgent else self._doorway.passage():
+            with nullcontext() if job.urgent else self._doorway.passage():
                 job.started.set()
                 if job.abandoned:
                     raise AbandonedError

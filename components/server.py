@@ -5,19 +5,15 @@ import importlib.util
 import logging
 import os
 import sys
-import warnings
 from pathlib import Path
 
 import flask
 from dash import Dash
-from threadpoolctl import threadpool_limits
 from werkzeug.exceptions import HTTPException
 
-import latticegf as lgf
 from latticegf import limits
-from latticegf.solvers.warm_up import warm_up
 
-from . import address, browser, callbacks, export, layout
+from . import address, browser, callbacks, export, layout, worker
 from .cache import Results
 from .jobs import BusyError
 from .panels import PANELS
@@ -103,14 +99,13 @@ def _add_routes(server: flask.Flask, results: Results) -> None:
         return response
 
 
-def create_server() -> flask.Flask:
-    """Build the application, with its kernels compiled. Set LATTICEGF_REDIS_URL to share its cache."""
-    # Requests already run side by side, and threads inside each would only fight for the cores.
-    threadpool_limits(1)
-    # A number that may be wrong is not drawn: the panel shows the warning's advice instead.
-    warnings.simplefilter("error", lgf.AccuracyWarning)
+def create_server(workers: int = 0) -> flask.Flask:
+    """Build the application, with its kernels compiled. Set LATTICEGF_REDIS_URL to share its cache.
+
+    `workers` more processes compute small lattices. Replicas need none, being processes themselves.
+    """
     _share_one_heap()
-    warm_up()
+    worker.prepare()
     server = flask.Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = limits.REQUEST_BYTES
     app = Dash(
@@ -128,7 +123,7 @@ def create_server() -> flask.Flask:
         "{%favicon%}", '<link rel="icon" href="assets/icon.svg">'
     )
     app.layout = layout.page()
-    results = server.extensions["latticegf"] = Results(server, redis_url())
+    results = server.extensions["latticegf"] = Results(server, redis_url(), workers)
     callbacks.register(app, results)
     browser.register(app)
     _add_routes(server, results)

@@ -1,7 +1,6 @@
 """The cache and the jobs: computing once, stopping, and taking turns."""
 
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import flask
@@ -14,25 +13,13 @@ from components.backends import MemoryBytes
 from components.panels import PANELS
 from components.panels.base import call
 from latticegf import limits, progress
+from waiting import finished, until
 
 
 @pytest.fixture
 def results(monkeypatch):
     monkeypatch.setattr(jobs, "TURN_SECONDS", 0.01)
     return cache.Results(flask.Flask("test"))
-
-
-def until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
-def finished(results, *calls):
-    while isinstance(found := results.ask(list(calls), 0.05), float):
-        pass
-    return found
 
 
 class Endless:
@@ -60,6 +47,17 @@ def test_memory_is_bounded_in_bytes_and_forgets_the_least_recently_used():
     assert memory.used <= 10_000
     assert [key for key in "abcdefgh" if memory.get(key)] == list("afgh")
     assert not memory.set("huge", bytes(20_000))
+
+
+def test_cheap_results_do_not_push_out_a_costly_one(monkeypatch):
+    monkeypatch.setattr(limits, "CACHE_BYTES", 10_000)
+    monkeypatch.setattr(limits, "CHEAP_CACHE_BYTES", 10_000)
+    results, (costly, *cheap) = cache.Results(flask.Flask("test")), [call(dict, x=i) for i in range(50)]
+    for seconds, calls in ((0, [costly]), (600, cheap)):
+        monkeypatch.setattr(cache, "_CHEAP_SECONDS", seconds)
+        finished(results, *calls)
+    kept = [results.get(cache.key_of(each)) is not None for each in (costly, cheap[0], cheap[-1])]
+    assert kept == [True, False, True]
 
 
 def test_the_smallest_difference_in_a_model_is_another_key():
@@ -110,6 +108,26 @@ def test_heavy_work_starves_neither_light_work_nor_other_heavy_work(results, mon
     finally:
         endless.released.set()
     until(lambda: not results.jobs.running)
+
+
+def test_the_doorway_holds_the_next_job_until_one_ends_or_has_had_its_moment(monkeypatch):
+    monkeypatch.setattr(jobs, "ALONE_SECONDS", 600)
+    doorway, third_entered = jobs.Doorway(2), threading.Event()
+
+    def third():
+        with doorway.passage():
+            third_entered.set()
+
+    with doorway.passage():
+        with doorway.passage():
+            threading.Thread(target=third, daemon=True).start()
+            assert not third_entered.wait(0.1)
+        assert third_entered.wait(60)
+        monkeypatch.setattr(jobs, "ALONE_SECONDS", 0.01)
+        with doorway.passage(), doorway.passage(), doorway.passage():
+            third_entered.clear()
+            third()
+            assert third_entered.is_set()
 
 
 def test_a_fault_of_our_own_is_logged_and_not_shown(results, monkeypatch, caplog):
