@@ -8,6 +8,8 @@
   const LONGEST_HEAD_START_MS = 800;
   // A plot dims once it is this late, so that a quick update does not flicker.
   const DIM_MS = 900;
+  // One step of a large computation can hold the percentage still, so long work also shows a clock.
+  const CLOCK_SECONDS = 3;
   // The share of a card that must show. The sliver under the main plots only hints that there are more.
   const IN_VIEW = 0.12;
   const panels = {};
@@ -34,7 +36,9 @@
     const working = "progress" in reply;
     const status = panel.card.querySelector(".status");
     const percent = Math.round(100 * reply.progress);
-    const progress = reply.busy ? "Waiting: the server is busy with other large lattices" : `Computing… ${percent}%`;
+    const seconds = Math.round((performance.now() - panel.firstAsked) / 1000);
+    const computing = `Computing… ${percent}%${seconds < CLOCK_SECONDS ? "" : `, ${seconds} s`}`;
+    const progress = reply.busy ? "Waiting: the server is busy with other large lattices" : computing;
     status.textContent = working ? progress : (reply.error ?? "");
     status.dataset.kind = working ? "progress" : "advice";
     status.style.setProperty("--done", `${working ? percent : 0}%`);
@@ -52,6 +56,7 @@
   const ask = (panel) => {
     const [state, seen, asked] = [lgf.state, look(), performance.now()];
     panel.busy = true;
+    if (panel.polling !== lgf.query()) panel.firstAsked = asked;
     lgf.ask(panel.name, { query: lgf.query(), ...seen }, (reply) => {
       panel.busy = false;
       if (reply) showStatus(panel, reply);

@@ -199,7 +199,7 @@ def test_long_work_shows_progress_and_gives_way_to_the_earlier_setting(visit):
     app = visit("model=pwave&n=201&m=9&disorder=1")
     app.box("m").fill("201")
     app.box("m").press("Enter")
-    expect(app.page.locator("#panel-current .status")).to_contain_text("Computing")
+    expect(app.page.locator("#panel-current .status")).to_have_text(re.compile(r"Computing… \d+%, \d+ s"))
     app.type("m", "9")
     assert app.drawn("map", "z").shape == (9, 201)
     expect(app.page.locator("#panel-current .status")).to_be_empty()

@@ -1,4 +1,4 @@
-"""One plot a file. A new panel is a new file and one name here."""
+"""One plot a file, listed here. `base`, `drawing` and `probes` hold what they share."""
 
 from . import (
     anomalous,

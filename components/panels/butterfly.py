@@ -39,7 +39,10 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     target = {
         "type": "heatmap",
         "z": d.packed(np.zeros((169, 121))),
-        **{"x0": 0, "dx": 1 / 120, "y0": -4.2 - state.mu, "dy": 0.05},
+        "x0": 0,
+        "dx": 1 / 120,
+        "y0": -4.2 - state.mu,
+        "dy": 0.05,
         "opacity": 0,
         "showscale": False,
         "hovertemplate": "%{x:.3f} quanta, ω = %{y:.2f}<extra></extra>",

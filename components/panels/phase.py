@@ -13,6 +13,16 @@ from ..theme import Look
 from . import drawing as d
 from .base import Call, Columns, Panel, Results, call
 
+_GAPLESS = "gapless", "#7a8494"
+_PHASES = {
+    -3: ("−3 or less", "#c6e2f5"),
+    -2: ("−2", "#7dbbe3"),
+    -1: ("−1", "#2b8cc9"),
+    1: ("+1", "#e8752c"),
+    2: ("+2", "#f2a673"),
+    3: ("+3 or more", "#f9d5bb"),
+}
+
 
 def invariant(model: lgf.Model) -> float:
     """The winding or Chern number, or NaN where there is no gap."""
@@ -77,41 +87,19 @@ def _sentence(state: State, number: float) -> str:
 def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
     (mus, heights, numbers), (now,) = results[0][1].values(), results[1][1]["invariant"]
     square = state.model == "square"
-    names = {-3: "−3 or less", -2: "−2", -1: "−1", 0: "0 trivial", 1: "+1", 2: "+2", 3: "+3 or more"}
-    colours = dict(
-        zip(
-            names,
-            (
-                "#c6e2f5",
-                "#7dbbe3",
-                "#2b8cc9",
-                "#39424f" if look.dark else "#e9edf2",
-                "#e8752c",
-                "#f2a673",
-                "#f9d5bb",
-            ),
-            strict=True,
-        )
-    )
-    shown = [
-        value
-        for value in names
-        if abs(value) <= (3 if square else 1) and (value >= 0 or state.model != "kitaev")
-    ]
-    labels, shades = (
-        ["gapless", *(names[value] for value in shown)],
-        ["#7a8494", *(colours[value] for value in shown)],
+    trivial = "#39424f" if look.dark else "#e9edf2"
+    shown = range(-3, 4) if square else range(0 if state.model == "kitaev" else -1, 2)
+    labels, shades = zip(
+        _GAPLESS, *(_PHASES.get(number, ("0 trivial", trivial)) for number in shown), strict=True
     )
     classes = np.where(np.isnan(numbers), 0, np.clip(np.nan_to_num(numbers), -3, 3) - shown[0] + 1)
     heat = {
         "type": "heatmap",
-        **{
-            "x": d.packed(mus),
-            "y": d.packed(heights.ravel()),
-            "z": d.packed(classes),
-            "zmin": -0.5,
-            "zmax": len(labels) - 0.5,
-        },
+        "x": d.packed(mus),
+        "y": d.packed(heights.ravel()),
+        "z": d.packed(classes),
+        "zmin": -0.5,
+        "zmax": len(labels) - 0.5,
         "colorscale": [[(i + end) / len(labels), shade] for i, shade in enumerate(shades) for end in (0, 1)],
         "colorbar": d.colour_bar(
             "winding number" if state.model == "kitaev" else "Chern number",

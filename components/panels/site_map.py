@@ -119,11 +119,8 @@ def _marks(state: State, look: Look, heights: np.ndarray | None = None) -> list[
 
 
 def _sentence(state: State, columns: Columns) -> str:
-    what = "impurity" if state.model in PERTURBABLE and state.click == "impurity" else "probe"
-    click = {
-        "impurity": "click a site to place or remove an impurity",
-        "probe": "click a site for its spectrum",
-    }[what]
+    placing = state.model in PERTURBABLE and state.click == "impurity"
+    click = "click a site to place or remove an impurity" if placing else "click a site for its spectrum"
     where = f" in layer k = {_layer(state)}" if state.model == "cubic" else ""
     if state.map == "level":
         level = round(float(columns["level (gamma)"][0]), 9) + 0.0
@@ -154,6 +151,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
             look, [line, *_marks(state, look, shown)], x, y, **layout | {"hovermode": "x"}
         ), caption
 
+    low, high = np.log10([max(shown.min(), top * 10.0**-_DECADES), top]) if log else (0, top)
     heat = {
         "type": "heatmap",
         "z": d.packed((np.log10(shown) if log else shown).T),
@@ -162,13 +160,9 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         "colorscale": HEAT,
         "colorbar": d.colour_bar("log₁₀ " * log + quantity),
         "hovertemplate": "site (%{x}, %{y}): " + "log₁₀ = " * log + "%{z:.5g}<extra></extra>",
-    } | dict(
-        zip(
-            ("zmin", "zmax"),
-            np.log10([max(shown.min(), top * 10.0**-_DECADES), top]) if log else (0, top),
-            strict=True,
-        )
-    )
+        "zmin": low,
+        "zmax": high,
+    }
     arrows: list[d.Figure] = []
     if len(results) > 1:
         arrows, remark = _arrows(results[1][1], look)
