@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,11 @@ from . import progress
 from .lattice import Lattice
 
 Method = Callable[[Lattice, np.ndarray], np.ndarray]
+
+# Past this ratio of bandwidth to distance from the levels, a subtractive method can lose a whole
+# peak, and lose it alike in the control run.
+_CHECKABLE = 3e4
+_noise: ContextVar[np.random.Generator | None] = ContextVar("noise", default=None)
 
 
 class AccuracyWarning(UserWarning):
@@ -47,19 +53,34 @@ def _trusted(method: Method, radius: float, distance: float) -> bool:
     return distance > 0 and radius <= ratio * distance
 
 
-def _measured(method: Method, lattice: Lattice, z: np.ndarray) -> tuple[float, np.ndarray]:
-    """The relative rounding error, and the result.
+def shaken(values: np.ndarray) -> np.ndarray:
+    """An intermediate result: as it is, but with new last digits in a control run."""
+    if (noise := _noise.get()) is None:
+        return values
+    return values * (1 + 6e-16 * noise.uniform(-1, 1, values.shape))
 
-    Rescaling every energy changes each rounding error but not the answer, so the difference
-    between two runs measures the error.
+
+def _control_run(method: Method, lattice: Lattice, z: np.ndarray) -> np.ndarray:
+    """The same answer with other rounding errors.
+
+    Rescaling every energy changes most of them. It misses a term so small that a sum swallows it
+    whole at any scale, which is what `shaken` is for.
     """
-    factor = 0.7390851332151607
+    factor, token = 0.7390851332151607, _noise.set(np.random.default_rng(0))
+    try:
+        return factor * method(lattice.scaled(factor), z * factor)
+    finally:
+        _noise.reset(token)
+
+
+def _measured(method: Method, lattice: Lattice, z: np.ndarray) -> tuple[float, np.ndarray]:
+    """The relative rounding error, from the difference between two runs, and the result."""
     try:
         with np.errstate(all="ignore"):
             with progress.part(0, 0.5):
                 result = method(lattice, z)
             with progress.part(0.5, 1):
-                noise = np.max(abs(factor * method(lattice.scaled(factor), z * factor) - result))
+                noise = np.max(abs(_control_run(method, lattice, z) - result))
             largest = np.max(abs(result))
             if clearance(lattice, z) == 0 and largest * lattice.radius > 1e13:
                 return np.inf, result
@@ -74,17 +95,24 @@ def first_accurate(methods: Iterable[Method], lattice: Lattice, z: np.ndarray) -
     A method returns a part of G(z).
     """
     distance = clearance(lattice, z)
-    attempts = []
+    attempts, unchecked = [], []
     for method in methods:
         if _trusted(method, lattice.radius, distance):
             return method(lattice, z)
+        if isinstance(method, Subtractive) and lattice.radius > _CHECKABLE * distance:
+            unchecked.append(method)
+            continue
         error, result = _measured(method, lattice, z)
         if error < 0.1 * tolerance(distance):
             return result
         attempts.append((error, result))
-    error, result = min(attempts, key=lambda attempt: attempt[0])
+    error, result = min(attempts or [_measured(unchecked[0], lattice, z)], key=lambda attempt: attempt[0])
     if error > 1e300:
         raise ValueError("z (energy + i·broadening) lies on a level; move it further off the real axis")
-    if error > 0.3e-6:
+    if not attempts:
+        warn(
+            "on a lattice this large, rounding cannot be checked so near the real axis; raise the broadening (Im z)"
+        )
+    elif error > 0.3e-6:
         warn(f"rounding may cost {error:.0e} of the largest value; raise the broadening (Im z)")
     return result

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 from scipy.special import expit
 from threadpoolctl import threadpool_limits
@@ -61,6 +61,14 @@ def test_several_energies_at_once_however_they_are_batched(model, axis, step):
         result = scattering.elements(strip, z, *pairs)
     for row, energy in zip(result, z, strict=True):
         assert_close(row, in_strip_gauge(model, strip, energy)[*pairs], floor=1e-12)
+
+
+@given(some.planes, axes)
+@example(lgf.PWave(97, 2, 1, phase=0.4), 0)
+def test_opposite_momenta_are_mirror_images_to_the_last_bit(model, axis):
+    strip = Strip(lattice_of(model), axis)
+    signs = np.outer(strip.lattice.charge, strip.lattice.charge)
+    assert (strip.fibres[-np.arange(strip.length + 1), ::-1] * signs == strip.fibres).all()
 
 
 @given(st.integers(1, 3), st.integers(2, 6), st.integers(1, 9), st.booleans())

@@ -34,7 +34,7 @@ def _fourier(ring: int) -> np.ndarray:
 
 
 @kernel
-def _fold(rows: np.ndarray, target: np.ndarray, sign: np.ndarray, half: int) -> np.ndarray:
+def _fold_both_ways(rows: np.ndarray, target: np.ndarray, sign: np.ndarray, half: int) -> np.ndarray:
     """Split (k, row, column) by parity in k and under the reversal: (k parity, sector, k, row, column)."""
     ring, count, _ = rows.shape
     out = np.empty((2, 2, ring // 2 + 1, count, half), np.complex128)
@@ -68,18 +68,16 @@ def _by_sectors(solved: Cylinder, electrons: np.ndarray) -> np.ndarray:
     strip, ring = solved.strip, solved.ring
     target, sign = strip.mirror
     half = electrons.size * strip.orbitals
-    # The middle site of an odd slice is its own image, and would count twice.
-    once = np.where(target[:half] == np.arange(half), 0.5, 1.0)
-    direct, crossed = solved.cut[:half, :half], solved.cut[:half, target[:half]] * sign[:half]
-    sectors = np.stack([direct + crossed, direct - crossed]) * np.outer(once, once / 2)
     fourier = _fourier(ring)[:, None]
     parts = []
     batch = max(1, _BATCH // (ring * strip.slice_size))
     for start in progress.steps(range(0, electrons.size, batch)):
-        folded = _fold(chains.rows(solved.chains, electrons[start : start + batch]), target, sign, half)
+        folded = _fold_both_ways(
+            chains.rows(solved.chains, electrons[start : start + batch]), target, sign, half
+        )
         waves = fourier @ folded.view(float).reshape(2, 2, ring // 2 + 1, -1)
         cosines, sines = waves.view(complex).reshape(2, 2, -1, half)
-        parts.append(_contract((cosines + sines) @ sectors, cosines, sines).reshape(ring // 2, -1))
+        parts.append(_contract((cosines + sines) @ solved.cut, cosines, sines).reshape(ring // 2, -1))
     return solved.chains.diagonal[:, : electrons.size, 0, 0].mean(axis=0) - np.hstack(parts)
 
 

@@ -118,7 +118,7 @@ class Search:
         projected = np.zeros((capacity, capacity), self.operator.dtype)
         block, _ = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])
         # Levels that stand apart take several vectors each; copies of one level take only one.
-        next_look = (width + 2) * wanted + 4 * width + 4 if width == self.operator.block else wanted
+        next_look = (6 + width) * wanted // 2 + 12 if width == self.operator.block else wanted
         for stop in range(width, capacity + 1, width):
             progress.report(stop / capacity)
             new, recent = slice(stop - width, stop), slice(max(0, stop - 2 * width), stop)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .. import progress
+from .. import accuracy, progress
 from .strip import Strip
 
 # Past this, a sweep keeps only checkpoints and recomputes the slices between them.
@@ -55,7 +55,7 @@ class Rows:
         matrix[np.diag_indices_from(matrix)] -= np.outer(
             self.strip.onsite[x], self.strip.lattice.charge
         ).ravel()
-        return np.linalg.inv(matrix)
+        return np.linalg.inv(accuracy.shaken(matrix))
 
     def _grow(
         self, slices: Iterable[int], side: int, surface: np.ndarray | None = None

@@ -4,8 +4,12 @@ Within a slice (along y) the bond is real, and the flux phase is odd about the s
 Closing x into a ring then gives, for each momentum k, a real symmetric chain h_k, and reversing
 y (with a sign on the hole) turns h_k into h_{−k}. An orbital is addressed as (x, o), where
 o = y·orbitals + component.
+
+That mirror symmetry must hold to the last bit. Cutting a cylinder relies on it, and magnifies a
+breach by up to 1/δ³.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -22,17 +26,18 @@ class Strip:
         self.length, self.width = shape[self.axis], shape[1 - self.axis]
         self.orbitals = lattice.orbitals
         self.slice_size = self.width * self.orbitals
-        self._hole_gauge = np.exp(-1j * (lattice.phase + (np.pi / 2 if self.axis == 0 else 0)))
-        gauge = np.array([1, self._hole_gauge][: self.orbitals])
-        self._rotation = np.outer(gauge.conj(), gauge)
-        self.across = np.ascontiguousarray((self._rotation * lattice.bond(1 - self.axis)).real)
+        turn = -1j if self.axis == 0 else 1
+        self._hole_gauge = turn * np.exp(-1j * lattice.phase)
+        gauge, plain = np.array([1, turn][: self.orbitals]), replace(lattice, phase=0.0)
+        self._bonds = [np.outer(gauge.conj(), gauge) * plain.bond(axis) for axis in (0, 1)]
+        self.across = np.ascontiguousarray(self._bonds[1 - self.axis].real)
 
     @cached_property
     def along(self) -> np.ndarray:
         """The bonds from one slice to the next, as (y, orbital, orbital)."""
         offsets = np.arange(self.width) - (self.width - 1) / 2
         phases = np.exp(1j * self.lattice.flux * (-offsets if self.axis else offsets))
-        return phases[:, None, None] * (self._rotation * self.lattice.bond(self.axis))
+        return phases[:, None, None] * self._bonds[self.axis]
 
     def orient(self, values: np.ndarray) -> np.ndarray:
         """Turn an array indexed [n, m] into one indexed [x, y], or back."""
@@ -56,13 +61,15 @@ class Strip:
     def fibre_blocks(self, momenta: np.ndarray) -> np.ndarray:
         """The on-site blocks of the clean chains h_k, as (k, y, orbital, orbital)."""
         blocks = np.multiply.outer(np.cos(momenta), 2 * self.along.real)
-        blocks -= np.multiply.outer(np.sin(momenta), 2 * self.along.imag)
+        blocks -= np.multiply.outer(np.sin(momenta) * (abs(momenta) != np.pi), 2 * self.along.imag)
         return blocks - self.lattice.mu * np.diag(self.lattice.charge)
 
     @cached_property
     def fibres(self) -> np.ndarray:
         """`fibre_blocks` on a ring with one slice more than the strip."""
-        return self.fibre_blocks(2 * np.pi * np.arange(self.length + 1) / (self.length + 1))
+        ring = self.length + 1
+        signed = (np.arange(ring) + ring // 2) % ring - ring // 2
+        return self.fibre_blocks(np.pi * (2 * signed / ring))
 
     @cached_property
     def slice_bonds(self) -> np.ndarray:
@@ -75,8 +82,3 @@ class Strip:
         """The reversal of a slice: where each orbital goes, and its sign."""
         target = np.arange(self.slice_size).reshape(self.width, -1)[::-1].ravel()
         return target, np.tile(self.lattice.charge, self.width)
-
-    def plus_mirrored(self, matrices: np.ndarray) -> np.ndarray:
-        """A slice's matrix plus its mirror image: from a sum over k, the sum over ±k."""
-        target, sign = self.mirror
-        return matrices + sign[:, None] * sign * matrices.take(target, -2).take(target, -1)
