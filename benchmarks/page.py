@@ -34,11 +34,11 @@ def opened(browser: Any, url: str, panel: str) -> Any:
     return page
 
 
-def latency(browser: Any, url: str, key: str = "pairing", panel: str = "map", presses: int = 25) -> float:
+def latency(browser: Any, url: str, key: str = "pairing", panel: str = "map") -> float:
     """The median in ms over single steps of a slider, each to a value that no cache has seen."""
     page, times = opened(browser, url, panel), []
     page.focus(f"#control-{key} [role=slider]")
-    for _ in range(presses):
+    for _ in range(10):
         page.evaluate("paints.length = 0")
         page.keyboard.press("ArrowRight")
         page.wait_for_function("paints.length", polling=100)
@@ -75,15 +75,19 @@ def main() -> None:
     with Server() as server, sync_playwright() as playwright:
         browser = launch(playwright, path)
         large = f"{server.url}?model=pwave&n=101&m=101"
-        for side, url, goal in ((21, server.url, 1.5), (101, large, 2.5)):
+        for side, goal in ((21, 1.5), (101, 2.5)):
             with Server(sys.executable, "-m", "benchmarks.floor", "{port}", str(side)) as trivial:
-                floor = latency(browser, trivial.url)
-            ours = latency(browser, url)
+                # In turns, so that a change in the machine's speed touches both alike.
+                starts = [
+                    f"{server.url}?model=pwave&n={side}&m={side}&pairing={1 + turn / 5}" for turn in range(7)
+                ]
+                turns = [(latency(browser, trivial.url), latency(browser, url)) for url in starts]
+            floor, ours = map(statistics.median, zip(*turns, strict=True))
             print(
                 f"| Δ step to map repaint, {side}×{side} | {ours:.0f} ms | {floor:.0f} ms | {ours / floor:.2f}× | {goal}× |"
             )
         for key, name in (("pairing", "Δ step"), ("broadening", "δ step, moments reused,")):
-            ours = latency(browser, f"{large}&mu=0.3&broadening=0.01", key, "spectrum", 10)
+            ours = latency(browser, f"{large}&mu=0.3&broadening=0.01", key, "spectrum")
             print(f"| {name} to spectrum repaint, 101×101, δ from 0.01 | {ours:.0f} ms | | | |")
         counts = sorted(repaints_in_a_drag(browser, f"{large}&mu=0.1{run}") for run in range(5))
         print(

@@ -8,6 +8,7 @@ import gc
 import os
 import pickle
 import sys
+import threading
 import time
 import warnings
 
@@ -49,17 +50,25 @@ def attempt(call: Call) -> Columns | None:
     return None
 
 
+def _await_first_call() -> None:
+    """Starting can take many seconds if kernels have to compile, and the server may stop meanwhile."""
+    if not sys.stdin.buffer.peek():  # type: ignore[union-attr]
+        os._exit(0)
+
+
 def main() -> None:
     answers = os.dup(1)
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     if hasattr(os, "nice"):
         os.nice(5)  # the server, which also computes the urgent calls, goes first
-    prepare()
+    (first_call := threading.Thread(target=_await_first_call)).start()
     with contextlib.suppress(EOFError, OSError, KeyboardInterrupt), open(answers, "wb") as output:
+        prepare()
         answer = None  # the first one says that the worker is ready
         while True:
             pickle.dump(answer, output)
             output.flush()
+            first_call.join()
             answer = attempt(pickle.load(sys.stdin.buffer))
 
 

@@ -122,6 +122,16 @@ def test_work_that_keeps_pace_is_given_longer(monkeypatch):
         assert (answer is not None) == kept
 
 
+def test_a_worker_that_is_still_starting_ends_with_its_server():
+    script = (
+        "import time; from components import worker; worker.prepare = lambda: time.sleep(600); worker.main()"
+    )
+    ended = subprocess.run(
+        [sys.executable, "-c", script], cwd=ROOT, input=b"", capture_output=True, timeout=240
+    )
+    assert (ended.returncode, ended.stdout, ended.stderr) == (0, b"", b"")
+
+
 def test_workers_end_quietly_with_a_killed_server():
     script = "from components.pool import Pool; import time\npool = Pool(1)\nwhile not pool.workers: time.sleep(0.01)\n"
     script += "print('ready', flush=True); time.sleep(600)"
