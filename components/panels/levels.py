@@ -104,7 +104,7 @@ def _sentence(each: Call, levels: np.ndarray) -> str:
     if zeros := np.sum(abs(levels) <= _same(each)):
         which += f", {zeros} at zero energy"
     else:
-        which += f", none nearer to zero than {abs(levels).min():.3g}"
+        which += f", none of them nearer to zero than {abs(levels).min():.3g}"
     return f"{which}; click one to see it on the map."
 
 
