@@ -40,8 +40,7 @@ def _by_waves(lattice: Lattice, poles: Poles, cut: int, sines: np.ndarray) -> np
         low, high = np.moveaxis(chains.rows(solved, np.array([cut, cut + 1])).reshape(n, -1, 2, m), 2, 0)
         pairs += ((low * np.outer(poles["weight"][part], sines)).reshape(n, -1) @ high.reshape(n, -1).T).real
     waves = separable.waves(n, np.arange(n))
-    forward = waves[:, :-1] @ waves[1:]
-    return np.einsum("ij,ij->i", waves @ (pairs * (forward - forward.T)), waves)
+    return np.einsum("ij,ij->i", waves @ (pairs * separable.central_difference(waves)), waves)
 
 
 def _by_elimination(lattice: Lattice, poles: Poles, cut: int, sines: np.ndarray) -> np.ndarray:

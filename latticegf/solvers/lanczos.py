@@ -21,6 +21,7 @@ _RESIDUAL = 5e-11
 _SAME_LEVEL = 1e-9
 _NUDGE = 1e-6
 
+# The relative error of the nearest level past which a round counts as slow.
 _SLOW = 1e-4
 _LARGEST_BLOCK = 32
 _LEVELS_A_ROUND = 32
@@ -41,13 +42,9 @@ class _Ritz(NamedTuple):
     vectors: np.ndarray
 
 
-def _adjoint(rows: np.ndarray) -> np.ndarray:
-    return rows.T.conj() if rows.dtype.kind == "c" else rows.T
-
-
 def _orthogonalise(block: np.ndarray, basis: np.ndarray) -> np.ndarray:
     """Remove the rows of `basis` from those of `block` in place, and return the overlaps."""
-    overlaps = _adjoint(basis @ _adjoint(block))
+    overlaps = (basis @ block.conj().T).conj().T
     block -= overlaps @ basis
     return overlaps
 
@@ -56,10 +53,10 @@ def _normalise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
     """(Q, R, w) with orthonormal rows Q, block = R·Q, and w the least squared singular value."""
     # On a matrix this small, NumPy's wrapper would take longer than LAPACK.
     diagonalise = lapack.zheev if block.dtype.kind == "c" else lapack.dsyev
-    weights, rotation, _ = diagonalise(block @ _adjoint(block))
+    weights, rotation, _ = diagonalise(block @ block.conj().T)
     if weights[0] > 1e-4 * weights[-1] > 0:
         lengths = np.sqrt(weights)
-        return _adjoint(rotation / lengths) @ block, rotation * lengths, weights[0]
+        return (rotation / lengths).conj().T @ block, rotation * lengths, weights[0]
     q, r = np.linalg.qr(block.T)
     return np.ascontiguousarray(q.T), r.T, weights[0]
 

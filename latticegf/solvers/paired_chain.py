@@ -27,7 +27,7 @@ def _batches(lattice: Lattice, z: np.ndarray) -> list[np.ndarray]:
         memory=280 * lattice.sites,
         seconds=seconds(lattice) * z.size,
     )
-    return np.array_split(z, min(z.size, 1 + z.size * lattice.sites // 2**14))
+    return [z[part] for part in chains.batches(z.size, 4 * lattice.sites)]
 
 
 def _solve(lattice: Lattice, z: np.ndarray) -> chains.Chains:

@@ -26,11 +26,8 @@ def eigenvalues(strip: Strip) -> np.ndarray:
     parities, halves = np.linalg.eigh(sign * np.eye(strip.slice_size)[target])
     blocks = linalg.block_diag(*strip.along)
     within = strip.slice_bonds - strip.lattice.mu * np.diag(sign)
-    cosines, waves = (
-        2 * np.cos(np.pi * np.arange(1, length + 1) / (length + 1)),
-        separable.waves(length, np.arange(length)),
-    )
-    coupling = (waves @ (np.eye(length, k=1) - np.eye(length, k=-1)) @ waves)[1::2, ::2]
+    cosines = 2 * np.cos(np.pi * np.arange(1, length + 1) / (length + 1))
+    coupling = separable.central_difference(separable.waves(length, np.arange(length)))[1::2, ::2]
 
     def diagonal(first: int, half: np.ndarray) -> np.ndarray:
         chosen = cosines[first::2]

@@ -27,6 +27,12 @@ def waves(length: int, sites: np.ndarray | int) -> np.ndarray:
     return np.sqrt(2 / (length + 1)) * np.sin(np.pi * turns / (length + 1))
 
 
+def central_difference(standing: np.ndarray) -> np.ndarray:
+    """T − Tᵀ between the standing waves of all sites, with T the shift by one site."""
+    forward = standing[:, :-1] @ standing[1:]
+    return forward - forward.T
+
+
 def axis_weights(lattice: Lattice, length: int, site: int) -> np.ndarray:
     return np.full(length, 1 / length) if lattice.periodic else waves(length, site) ** 2
 
