@@ -5,9 +5,13 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba import extending
 from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable)
+
+# What it decorates is called without its first argument, which its declared type does not say.
+intrinsic: Any = extending.intrinsic
 
 
 class _ForgivingCache(FunctionCache):

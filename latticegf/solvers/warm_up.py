@@ -4,7 +4,7 @@ import numpy as np
 
 from ..models import Chain, Kitaev, PWave, Square, lattice_of
 from ..models.base import box_of
-from .general import chebyshev, decimation, dissection, modes, moments, sturm
+from .general import chebyshev, decimation, dissection, gram_schmidt, modes, moments, sturm
 from .shortcuts import box_moments, harper, paired_chain, scattering
 from .shortcuts.cylinder_operator import CylinderOperator
 from .shortcuts.strip import Strip
@@ -23,6 +23,7 @@ def _shortcuts(z: np.ndarray, first: np.ndarray) -> None:
         chebyshev.Series(strip.lattice, z).ldos(box_moments.BoxMoments(strip.lattice), first)
         operator = CylinderOperator(strip, 1)
         operator.inverse(0.3)(np.ones((2, operator.size)))
+    _orthonormalise(float)
     paired_chain.green(box_of(Kitaev(3, 0.5)), z, 0, 2)
     harper.hall_number(1.0, 0.0, 1.0)
 
@@ -32,6 +33,7 @@ def _general(z: np.ndarray, first: np.ndarray) -> None:
     solver = dissection.Dissection(lattice)
     solver.diagonal(1j)
     solver.resolvent(1j)(np.ones((3, 1)))
+    _orthonormalise(complex)
     layers = np.ones((2, 1, 1), complex)
     decimation.decimated(layers, layers, z, False, np.ones(1))
     decimation.grown(layers, layers, z)
@@ -39,3 +41,8 @@ def _general(z: np.ndarray, first: np.ndarray) -> None:
     for hopping in (1, 1j):
         sturm.Counter(lattice_of(Chain(3, hopping=hopping))).within(0, 1)
     chebyshev.Series(lattice, z).ldos(moments.of(lattice), first)
+
+
+def _orthonormalise(dtype: type) -> None:
+    block = np.ones((1, 2), dtype)
+    gram_schmidt.orthonormalise(block, block[:0], block[:0], 0.0)

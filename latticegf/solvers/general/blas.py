@@ -8,14 +8,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import binding
-from numba import carray, extending, types
+from numba import extending, types
 from numba.core import cgutils
-from numba.core.typing import signature
 
-from ..jit import kernel
-
-# What it decorates is called without its first argument, which its declared type does not say.
-intrinsic: Any = extending.intrinsic
+from ..jit import intrinsic, kernel
+from . import tiles
 
 
 def _routine(library: str, name: str, arguments: int) -> Any:
@@ -25,7 +22,6 @@ def _routine(library: str, name: str, arguments: int) -> Any:
     return types.ExternalFunction(f"latticegf_{name}", types.void(*[types.voidptr] * arguments))
 
 
-_dgemm = _routine("blas", "dgemm", 13)
 _zgemm = _routine("blas", "zgemm", 13)
 _zgetrf = _routine("lapack", "zgetrf", 6)
 _zgetri = _routine("lapack", "zgetri", 7)
@@ -43,63 +39,66 @@ def _at(_: Any, number: Any) -> Any:
     return types.voidptr(kind), build
 
 
-# Up to this many multiplications, OpenBLAS has a real product that skips copying its factors, but no complex one.
-_SMALL = 250_000
-# Its second factor is rewritten on the stack, which stays in the processor's cache, if it has this few elements.
-_STACKED = 2048
+# Up to this many multiplications, or with a result this narrow, BLAS would spend most of its time on copying.
+_SMALL, _THIN = 250_000, 8
+# Up to this size, LAPACK would spend most of its time on calls.
+_SMALL_INVERSE = 32
 _PLAIN, _VECTORS = ord("N"), ord("V")
-
-
-@intrinsic
-def _stack(_: Any) -> Any:
-    def build(context: Any, builder: Any, *_: Any) -> Any:
-        room = cgutils.alloca_once(builder, context.get_value_type(types.float64), 4 * _STACKED)
-        room.align = 64
-        return builder.bitcast(room, cgutils.voidptr_t)
-
-    return signature(types.voidptr), build
-
-
-@kernel
-def _as_real(b: np.ndarray, room: Any) -> None:
-    """Each row, and i times it: what the real and the imaginary part of the other factor multiply."""
-    both = carray(room, (b.shape[0], 2, b.shape[1]), np.complex128)
-    for i in range(b.shape[0]):
-        for j in range(b.shape[1]):
-            both[i, 0, j], both[i, 1, j] = b[i, j], complex(-b[i, j].imag, b[i, j].real)
 
 
 @kernel
 def multiply(factor: float, a: np.ndarray, b: np.ndarray, kept: float, c: np.ndarray) -> None:
-    """c = factor·a·b + kept·c."""
-    if c.size == 0:
-        return
+    """c = factor·a·b + kept·c, where `kept` is 0 or 1."""
     (n, m), k, plain = c.shape, len(b), _at(_PLAIN)
+    if c.size * k <= _SMALL or m <= _THIN:
+        tiles.multiply(factor, a, b, kept != 0, c)
+        return
     step_a, step_b, step_c = (
-        max(1, k, a.strides[0] // 16),
+        max(k, a.strides[0] // 16),
         max(m, b.strides[0] // 16),
         max(m, c.strides[0] // 16),
     )
-    if n > 3 and 0 < c.size * k <= _SMALL and b.size <= _STACKED:
-        both = _stack()
-        _as_real(b, both)
-        _dgemm(
-            plain, plain, _at(2 * m), _at(n), _at(2 * k), _at(factor), both, _at(2 * m),
-            a.ctypes, _at(2 * step_a), _at(kept), c.ctypes, _at(2 * step_c),
-        )  # fmt: skip
-    else:
-        _zgemm(
-            plain, plain, _at(m), _at(n), _at(k), _at(complex(factor)), b.ctypes, _at(step_b),
-            a.ctypes, _at(step_a), _at(complex(kept)), c.ctypes, _at(step_c),
-        )  # fmt: skip
+    _zgemm(
+        plain, plain, _at(m), _at(n), _at(k), _at(complex(factor)), b.ctypes, _at(step_b),
+        a.ctypes, _at(step_a), _at(complex(kept)), c.ctypes, _at(step_c),
+    )  # fmt: skip
+
+
+@kernel
+def _gauss_jordan(a: np.ndarray, tiny: float) -> bool:
+    size, singular = len(a), False
+    pivots, lines = np.empty(size, np.uint32), np.empty((2, size), np.complex128)
+    column, row, whole = lines[:1, :].T, lines[1:, :], a[:, :]
+    for k in range(size):
+        best, pivot = -1.0, k
+        for i in range(k, size):
+            modulus = abs(a[i, k].real) + abs(a[i, k].imag)
+            if modulus > best:
+                best, pivot = modulus, i
+        pivots[k], singular = pivot, singular or best == 0
+        reciprocal = 1 / (a[pivot, k] if best != 0 else tiny)
+        a[pivot, k] = 1
+        for j in range(size):
+            lines[1, j], a[pivot, j] = reciprocal * a[pivot, j], a[k, j]
+        for i in range(size):
+            lines[0, i], a[i, k] = a[i, k], 0
+        tiles.multiply(-1.0, column, row, size > 0, whole)
+        for j in range(size):
+            a[k, j] = lines[1, j]
+    for k in range(size - 1, -1, -1):
+        other = pivots[k]
+        if other != k:
+            for i in range(size):
+                a[i, k], a[i, other] = a[i, other], a[i, k]
+    return singular
 
 
 @kernel
 def invert(a: np.ndarray, tiny: float) -> bool:
     """Overwrite a whole matrix with its inverse. A pivot of zero is replaced by `tiny`, and reported."""
     size = len(a)
-    if size == 0:
-        return False
+    if size <= _SMALL_INVERSE:
+        return _gauss_jordan(a, tiny)
     pivots, work, n, info = np.empty(size, np.int32), np.empty(32 * size, np.complex128), _at(size), _at(0)
     _zgetrf(n, n, a.ctypes, n, pivots.ctypes, info)
     singular = False

@@ -12,9 +12,9 @@ import statistics
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 
 from ... import progress
+from .gram_schmidt import orthonormalise
 from .operator import Map, Operator
 
 # In units of the bandwidth, or of 1e-4 of the energy where that is more.
@@ -41,25 +41,6 @@ class _Ritz(NamedTuple):
     errors: np.ndarray
     converged: np.ndarray
     vectors: np.ndarray
-
-
-def _orthogonalise(block: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Remove the rows of `basis` from those of `block` in place, and return the overlaps."""
-    overlaps = (basis @ block.conj().T).conj().T
-    block -= overlaps @ basis
-    return overlaps
-
-
-def _normalise(block: np.ndarray) -> tuple[np.ndarray, np.ndarray, float]:
-    """(Q, R, w) with orthonormal rows Q, block = R·Q, and w the least squared singular value."""
-    # On a matrix this small, NumPy's wrapper would take longer than LAPACK.
-    diagonalise = lapack.zheev if block.dtype.kind == "c" else lapack.dsyev
-    weights, rotation, _ = diagonalise(block @ block.conj().T)
-    if weights[0] > 1e-4 * weights[-1] > 0:
-        lengths = np.sqrt(weights)
-        return (rotation / lengths).conj().T @ block, rotation * lengths, weights[0]
-    q, r = np.linalg.qr(block.T)
-    return np.ascontiguousarray(q.T), r.T, weights[0]
 
 
 def _clear(ritz: _Ritz, distances: np.ndarray, crowded: np.ndarray, same: float) -> float:
@@ -101,37 +82,37 @@ class Search:
         noise = self._random.random((count, parts * self.operator.size)) - 0.5
         return self.operator.restrict(noise.view(self.operator.dtype))
 
-    def _extend(self, block: np.ndarray, basis: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Orthonormal rows for `block`, at right angles to `basis` and to all locked vectors."""
-        block, factor, _ = _normalise(block)
+    def _extend(
+        self, block: np.ndarray, basis: np.ndarray, recent: int = 0
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Orthonormal rows Q at right angles to `basis` and to all locked vectors, and how they make up `block`.
+
+        Returns (Q, O, R) with block = Oᵀ·basis[recent:] + R·Q. The older rows take only rounding out of it.
+        """
+        overlaps, factor, _ = orthonormalise(block, basis[:0], basis[recent:], 0.0)
         for _ in range(4):
             block = self.operator.restrict(block)
-            for known in (self.vectors, basis):
-                if len(known):
-                    _orthogonalise(block, known)
-            fresh, step, kept = _normalise(block)
-            if kept < 1e-12:  # the Krylov space is closed: go on in a new direction
-                noise = 1e-4 * self._start(len(block)) / math.sqrt(self.operator.size)
-                fresh, step, _ = _normalise(block + noise)
-            block, factor = fresh, factor @ step
-            if kept > 0.25:
+            _, step, volume = orthonormalise(block, self.vectors, basis, 1e-12)
+            factor = factor @ step
+            if volume > 0.5:
                 break
-        return block, factor
+            # Where the Krylov space is closed, go on in a new direction.
+            closed = step.diagonal() == 0
+            block[closed] = self._start(closed.sum()) / math.sqrt(self.operator.size)
+        return block, overlaps, factor
 
     def _round(self, inverse: Map, shift: float, width: int, wanted: int) -> _Ritz:
         capacity = min(max(_BASIS, 6 * width), self.operator.dimension - len(self.values)) // width * width
         basis = np.empty((capacity, self.operator.size), self.operator.dtype)
         projected = np.zeros((capacity, capacity), self.operator.dtype)
-        block, _ = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])
+        block = self._extend(inverse(self._extend(self._start(width), basis[:0])[0]), basis[:0])[0]
         # Levels that stand apart take several vectors each; copies of one level take only one.
         next_look = (6 + width) * wanted // 2 + 12 if width == self.operator.block else wanted
         for stop in range(width, capacity + 1, width):
             progress.report(stop / capacity)
-            new, recent = slice(stop - width, stop), slice(max(0, stop - 2 * width), stop)
+            new, recent = slice(stop - width, stop), max(0, stop - 2 * width)
             basis[new] = block
-            block = inverse(block)
-            projected[recent, new] = _orthogonalise(block, basis[recent]).T
-            block, coupling = self._extend(block, basis[:stop])
+            block, projected[recent:stop, new], coupling = self._extend(inverse(block), basis[:stop], recent)
             if stop < min(capacity, next_look) and stop != 2 * width:
                 continue
             next_look = max(next_look, stop + max(12, stop // 4))

@@ -36,12 +36,12 @@ class Operator(Protocol):
 class GeneralOperator:
     """Any lattice, by nested dissection."""
 
-    block = 4
-
     def __init__(self, lattice: Lattice) -> None:
         matrix = lattice.matrix()
         self.dtype: Any = complex if matrix.data.imag.any() else float
         self._matrix = matrix if self.dtype is complex else matrix.real
+        # Time reversal doubles many levels. Real vectors are solved for in pairs.
+        self.block = 3 if self.dtype is complex else 4
         self._solver = Dissection(lattice)
         self.size = self.dimension = lattice.size
         self.potential = matrix.diagonal().real if lattice.radius > 2 * lattice.scale else None

@@ -1,0 +1,88 @@
+"""Products of small or thin matrices, real or complex, inside kernels.
+
+BLAS first copies both factors, which takes longer than multiplying them if they have a few dozen rows.
+Here a tile of the result stays in the processor's registers, and the factors are read where they lie.
+Numba would not keep such a tile in vectors, so its loop is written in LLVM's own terms.
+"""
+
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from ..jit import intrinsic, kernel
+
+_NUMBER, _LANE, _FUSED = ir.DoubleType(), ir.IntType(32), ["contract"]
+
+
+def _write_tile(context: Any, builder: Any, signature: Any, arguments: Any, height: int, width: int) -> None:
+    factor, _, _, kept, _, top, left = arguments
+    a, b, c = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (1, 2, 4))
+    parts = 2 if isinstance(signature.args[4].dtype, types.Complex) else 1
+    vector = ir.VectorType(_NUMBER, lanes := parts * width)
+
+    def at(array: Any, row: Any, column: Any, kind: Any) -> Any:
+        down, across = cgutils.unpack_tuple(builder, array.strides)
+        offset = builder.add(builder.mul(row, down), builder.mul(column, across))
+        start = builder.bitcast(array.data, cgutils.voidptr_t)
+        return builder.bitcast(builder.gep(start, [offset]), kind.as_pointer())
+
+    def shuffled(values: Any, order: list[int]) -> Any:
+        return builder.shuffle_vector(values, values, ir.Constant(ir.VectorType(_LANE, lanes), order))
+
+    def spread(number: Any) -> Any:
+        return shuffled(builder.insert_element(vector(None), number, _LANE(0)), [0] * lanes)
+
+    def add_product(total: Any, x: Any, y: Any) -> Any:
+        return builder.fadd(total, builder.fmul(x, y, flags=_FUSED), flags=_FUSED)
+
+    # A tile that sticks out below repeats the last row, and does not store it again.
+    count, depth = cgutils.unpack_tuple(builder, a.shape)
+    wanted = [builder.add(top, top.type(i)) for i in range(height)]
+    inside = [builder.icmp_signed("<", row, count) for row in wanted]
+    rows = [builder.select(fits, row, top) for fits, row in zip(inside, wanted, strict=True)]
+    # The real and the imaginary part of a each multiply b as it lies.
+    sums = [[cgutils.alloca_once_value(builder, vector(None)) for _ in range(parts)] for _ in rows]
+    with cgutils.for_range(builder, depth) as loop:
+        line = builder.load(at(b, loop.index, left, vector), align=8)
+        for row, totals in zip(rows, sums, strict=True):
+            for part, total in enumerate(totals):
+                number = builder.load(builder.gep(at(a, row, loop.index, _NUMBER), [_LANE(part)]))
+                builder.store(add_product(builder.load(total), spread(number), line), total)
+    for row, totals, fits in zip(rows, sums, inside, strict=True):
+        with builder.if_then(fits, likely=True):
+            result, target = builder.load(totals[0]), at(c, row, left, vector)
+            if parts == 2:
+                swapped = shuffled(builder.load(totals[1]), [lane ^ 1 for lane in range(lanes)])
+                result = add_product(result, swapped, vector([-1.0, 1.0] * width))
+            before = builder.select(kept, builder.load(target, align=8), vector(None))
+            builder.store(add_product(before, spread(factor), result), target, align=8)
+
+
+def _tile(height: int, width: int) -> Any:
+    @intrinsic
+    def tile(_: Any, factor: Any, a: Any, b: Any, kept: Any, c: Any, top: Any, left: Any) -> Any:
+        signature = types.void(types.float64, a, b, types.boolean, c, types.intp, types.intp)
+        return signature, lambda *given: _write_tile(*given, height, width)
+
+    return tile
+
+
+_four_wide, _two_wide, _one_wide = _tile(2, 4), _tile(4, 2), _tile(4, 1)
+
+
+@kernel
+def multiply(factor: float, a: np.ndarray, b: np.ndarray, kept: bool, c: np.ndarray) -> None:
+    """c = factor·a·b, plus c if it is `kept`. The rows of b and c must lie in one piece each."""
+    rows, columns = c.shape
+    for left in range(0, columns - 3, 4):
+        for top in range(0, rows, 2):
+            _four_wide(factor, a, b, kept, c, top, left)
+    if columns & 2:
+        for top in range(0, rows, 4):
+            _two_wide(factor, a, b, kept, c, top, columns & ~3)
+    if columns & 1:
+        for top in range(0, rows, 4):
+            _one_wide(factor, a, b, kept, c, top, columns - 1)
