@@ -1,7 +1,11 @@
 """The WSGI application: `gunicorn 'latticegf_dashboard.server:create_server()'`."""
 
 import logging
+from collections.abc import Iterable
+from contextlib import nullcontext
 from pathlib import Path
+from typing import Any
+from wsgiref.types import WSGIApplication
 
 import flask
 from dash import Dash
@@ -12,6 +16,7 @@ from latticegf import limits
 from . import delivery, environment, uploads
 from .compute import process
 from .compute.cache import Results
+from .compute.doorway import Doorway
 from .downloads import Downloads, plain
 from .environment import redis_url
 from .page import browser, callbacks, layout
@@ -42,6 +47,16 @@ def _refuse(error: Exception) -> flask.Response:
     # Our own callbacks answer their errors, so this is a request that Dash could not read.
     log.warning("unreadable request for %r: %s", flask.request.path[:100], type(error).__name__)
     return plain("The request could not be read.", 400)
+
+
+def _in_turn(application: WSGIApplication, desk: Doorway) -> WSGIApplication:
+    """Answer the page's callbacks one after another."""
+
+    def answer(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        with desk.passage() if environ.get("PATH_INFO") == "/_dash-update-component" else nullcontext():
+            return application(environ, start_response)
+
+    return answer
 
 
 def build_app(*, workers: int = 0, prefix: str = "/", redis_url: str = "", opening: str = "") -> flask.Flask:
@@ -78,7 +93,8 @@ def build_app(*, workers: int = 0, prefix: str = "/", redis_url: str = "", openi
     server.add_url_rule("/open", "open", uploads.answer, methods=["POST"])
     server.register_error_handler(Exception, _refuse)
     server.after_request(delivery.finish)
-    server.wsgi_app = delivery.under_prefix(server.wsgi_app, prefix)  # type: ignore[method-assign, assignment]
+    application = _in_turn(server.wsgi_app, results.jobs.desk)
+    server.wsgi_app = delivery.under_prefix(application, prefix)  # type: ignore[method-assign, assignment]
     return server
 
 

@@ -7,34 +7,37 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-# An object may grow while it is in use, so this many of the latest are measured anew.
-_GROWING = 8
+
+class _Slot:
+    def __init__(self, value: Any) -> None:
+        self.value, self.nbytes = value, 0
+
+    def measure(self) -> int:
+        """By how many bytes it has grown."""
+        before, self.nbytes = self.nbytes, self.value.nbytes
+        return self.nbytes - before
 
 
 class Kept:
     """Objects with an `nbytes`, bounded in number and in bytes. The least recently used goes first."""
 
-    def __init__(self, nbytes: int, entries: int) -> None:
-        self._most_bytes, self._most_entries = nbytes, entries
-        self._entries: dict[Hashable, Any] = {}
-        self._sizes: dict[Hashable, int] = {}
-        self._lock = threading.Lock()
+    def __init__(self, nbytes: int, entries: int, growing: int = 1) -> None:
+        """If objects grow while they are in use, `growing` says how many of the latest to measure anew."""
+        self._most_bytes, self._most_entries, self._growing = nbytes, entries, growing
+        self._slots: dict[Hashable, _Slot] = {}
+        self._bytes, self._lock = 0, threading.Lock()
 
     def get(self, key: Hashable, build: Callable[[], T]) -> T:
-        found = self._entries.get(key)
-        if found is None:
-            found = build()
+        slot = self._slots.get(key) or _Slot(build())
         with self._lock:
-            found = self._entries[key] = self._entries.pop(key, found)
-            self._sizes |= {
-                used: self._entries[used].nbytes for used in islice(reversed(self._entries), _GROWING)
-            }
-            while sum(self._sizes.values()) > self._most_bytes or len(self._entries) > self._most_entries:
-                oldest = next(iter(self._entries))
-                del self._entries[oldest], self._sizes[oldest]
-        return found
+            slot = self._slots[key] = self._slots.pop(key, slot)
+            for used in islice(reversed(self._slots.values()), self._growing):
+                self._bytes += used.measure()
+            while self._bytes > self._most_bytes or len(self._slots) > self._most_entries:
+                self._bytes -= self._slots.pop(next(iter(self._slots))).nbytes
+        return slot.value
 
     def clear(self) -> None:
         with self._lock:
-            self._entries.clear()
-            self._sizes.clear()
+            self._slots.clear()
+            self._bytes = 0

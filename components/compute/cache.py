@@ -10,6 +10,7 @@ import math
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from latticegf import limits
 
 from ..panels.base import Call, Columns
 from .jobs import Job, Jobs
-from .pool import Pool
+from .pool import Attempt, is_small
 
 log = logging.getLogger("latticegf")
 
@@ -83,7 +84,7 @@ class Results:
             )
             return server.extensions["cache"][cache]
 
-        self.jobs, self.pool = Jobs(max(1, workers)), Pool(workers)
+        self.jobs = Jobs(workers)
         # Apart, so that a crowd's stream of cheap results never pushes out one that took a minute.
         self.memory = backend("MemoryBytes", CACHE_OPTIONS={"capacity": limits.CACHE_BYTES})
         self._cheap = backend("MemoryBytes", CACHE_OPTIONS={"capacity": limits.CHEAP_CACHE_BYTES})
@@ -113,35 +114,35 @@ class Results:
         found = _unpack(key, self._cheap.get(key) or self.memory.get(key))
         return _unpack(key, self._shared("get", key)) if found is None and self._redis else found
 
+    def _once(self, key: str, owner: bytes, run: Callable[[], Columns | None]) -> Columns | None:
+        """The result, unless somebody else is computing it. A claim holds its `owner`, and one byte of progress."""
+        if not self._shared("add", f"{key}:claim", owner + b"\0", _CLAIM_SECONDS):
+            return self.get(key)
+        try:
+            # The last owner may have finished between the miss and the claim.
+            return self.get(key) or self._keep(key, run)
+        finally:
+            self._shared("release", f"{key}:claim", owner)
+
     def compute(self, call: Call, job: Job) -> Columns:
         """The call's result, computed once however many threads and servers ask at the same moment."""
-        key = key_of(call)
+        key, owner = key_of(call), os.urandom(16)
         claim, want = f"{key}:claim", f"{key}:want"
-        # A claim holds this mark, and then one byte of progress.
-        owner = os.urandom(16)
 
         def renew_claim(fraction: float) -> bool:
             self._shared("renew", claim, owner, bytes([int(255 * fraction)]), _CLAIM_SECONDS)
             return self._shared("get", want) is not None
 
-        def run() -> Columns:
-            # An urgent job does not queue for a worker.
-            return (None if job.urgent else self.pool.attempt(call)) or job.work(call.run, renew_claim)
-
-        while (columns := self.get(key)) is None:
-            if self._shared("add", claim, owner + b"\0", _CLAIM_SECONDS):
-                try:
-                    # The last owner may have finished between the miss and the claim.
-                    return self.get(key) or self._keep(key, run)
-                finally:
-                    self._shared("release", claim, owner)
+        while (columns := self._once(key, owner, lambda: job.work(call.run, renew_claim))) is None:
             self._shared("set", want, b"1", _WANT_SECONDS)
             job.idle((self._shared("get", claim) or b"\0")[-1] / 255)
         return columns
 
-    def _keep(self, key: str, run: Callable[[], Columns]) -> Columns:
+    def _keep(self, key: str, run: Callable[[], Columns | None]) -> Columns | None:
         start = time.monotonic()
-        entry = _pack(key, columns := run())
+        if (columns := run()) is None:
+            return None
+        entry = _pack(key, columns)
         cheap = time.monotonic() - start < _CHEAP_SECONDS and len(entry) < _CHEAP_BYTES
         (self._cheap if cheap else self.memory).set(key, entry)
         if self._redis:
@@ -158,4 +159,14 @@ class Results:
         def task(job: Job) -> list[Columns]:
             return [self.compute(call, job) for call in job.steps(calls)]
 
-        return self.jobs.wait(" ".join(keys), task, patience, urgent)
+        def in_worker(job: Job, attempt: Attempt) -> list[Columns] | None:
+            answers = []
+            for key, call in zip(keys, job.steps(calls), strict=True):
+                if (columns := self._once(key, os.urandom(16), partial(attempt, call))) is None:
+                    return None
+                answers.append(columns)
+            return answers
+
+        # An urgent job does not queue for a worker.
+        leaves = not urgent and is_small(calls)
+        return self.jobs.wait(" ".join(keys), task, patience, urgent, in_worker if leaves else None)

@@ -11,10 +11,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from typing import Any, TypeVar
 
 from latticegf import accuracy, limits, progress
 from latticegf.solvers import parallel, threads
+
+from .doorway import Doorway
+from .pool import Attempt, Pool
 
 T = TypeVar("T")
 
@@ -22,8 +26,8 @@ T = TypeVar("T")
 PAUSE_SECONDS, LEASE_SECONDS = 0.5, 2.5
 # Processor time after which a job counts as heavy, and the length of a turn.
 TURN_SECONDS = 0.25
-# How long a job that has just started keeps the next one waiting, at most.
-ALONE_SECONDS = 0.1
+# A request stays at the desk this long for an urgent job, which then has the interpreter to itself.
+GLANCE_SECONDS = 0.02
 # A request waits this much longer for a job that has not started. In a crowd, asking again and
 # again would itself use up the server.
 QUEUE_SECONDS = 4.0
@@ -35,35 +39,6 @@ class AbandonedError(Exception):
 
 class BusyError(Exception):
     """Too many heavy jobs hold memory already."""
-
-
-class Doorway:
-    """Lets a few jobs in at a time. The next starts when one has ended, or has had a moment to itself.
-
-    Small jobs are mostly Python, so each needs a process to itself. In a row they leave the
-    interpreter free enough for urgent jobs, which skip the doorway.
-    """
-
-    def __init__(self, width: int) -> None:
-        self._width = width
-        self._queue, self._left = threading.Lock(), threading.Condition()
-        self._inside: dict[object, float] = {}
-
-    @contextmanager
-    def passage(self) -> Iterator[None]:
-        job = object()
-        with self._queue, self._left:
-            while len(self._inside) >= self._width:
-                oldest, started = next(iter(self._inside.items()))
-                if not self._left.wait(started + ALONE_SECONDS - time.monotonic()):
-                    self._inside.pop(oldest, None)
-            self._inside[job] = time.monotonic()
-        try:
-            yield
-        finally:
-            with self._left:
-                self._inside.pop(job, None)
-                self._left.notify()
 
 
 class Turns:
@@ -135,9 +110,18 @@ class Job:
     def abandoned(self) -> bool:
         return self._unasked_for(LEASE_SECONDS)
 
+    def run(self, task: Callable[["Job"], Any]) -> None:
+        self.started.set()
+        try:
+            self.result = task(self)
+        except Exception as error:
+            self.error = error
+
     def steps(self, items: Sequence[T]) -> Iterator[T]:
         self._steps = len(items)
         for self._step, item in enumerate(items):
+            if self.abandoned:
+                raise AbandonedError
             yield item
 
     def _note(self, fraction: float) -> None:
@@ -178,10 +162,11 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, at_once: int) -> None:
+    def __init__(self, workers: int) -> None:
         self._cores = threads.cores()
-        self.turns = Turns(max(1, self._cores - 1))
-        self._doorway = Doorway(at_once)
+        self.turns, self.pool = Turns(max(1, self._cores - 1)), Pool(workers)
+        # Requests pass the desk while they read and draw. Jobs that are not urgent pass the doorway.
+        self.desk, self._doorway = Doorway(1), Doorway(max(1, workers))
         self.running: dict[str, Job] = {}
         self._lock = threading.Lock()
 
@@ -190,29 +175,57 @@ class Jobs:
         computing = sum(not job.paused for job in list(self.running.values()))
         return max(1, self._cores // max(1, computing)) if threads.allowed() == 1 else 1
 
-    def wait(self, key: str, task: Callable[[Job], T], patience: float, urgent: bool) -> T | float:
-        """The task's result, or the fraction done after `patience` seconds. Equal keys share one job."""
+    def wait(
+        self,
+        key: str,
+        task: Callable[[Job], T],
+        patience: float,
+        urgent: bool,
+        in_worker: Callable[[Job, Attempt], T | None] | None = None,
+    ) -> T | float:
+        """The task's result, or the fraction done after `patience` seconds. Equal keys share one job.
+
+        If there are workers, `in_worker` is tried first. It gives the same result, or None.
+        """
         with self._lock:
             if (job := self.running.get(key)) is None:
                 job = self.running[key] = Job(self.turns, urgent, self._share)
-                threading.Thread(target=self._run, args=(key, job, task), daemon=True).start()
+                if not (in_worker and self.pool.submit(partial(self._try, key, job, task, in_worker))):
+                    self._start(key, job, task)
         with job.awaited():
-            finished = job.started.wait(QUEUE_SECONDS) and job.done.wait(patience)
-        if not finished or isinstance(job.error, AbandonedError):
+            if not (urgent and job.done.wait(min(patience, GLANCE_SECONDS))):
+                with self.desk.stepping_out():
+                    if not job.done.wait(patience) and not job.started.is_set():
+                        _ = job.started.wait(QUEUE_SECONDS) and job.done.wait(patience)
+        if not job.done.is_set() or isinstance(job.error, AbandonedError):
             return job.fraction
         if job.error:
             raise job.error
         return job.result
 
-    def _run(self, key: str, job: Job, task: Callable[[Job], Any]) -> None:
-        try:
+    def _try(
+        self,
+        key: str,
+        job: Job,
+        task: Callable[[Job], Any],
+        in_worker: Callable[[Job, Attempt], Any],
+        attempt: Attempt,
+    ) -> None:
+        job.run(lambda _: in_worker(job, attempt))
+        if job.result is None and job.error is None:
+            self._start(key, job, task)
+        else:
+            self._end(key, job)
+
+    def _start(self, key: str, job: Job, task: Callable[[Job], Any]) -> None:
+        def run() -> None:
             with nullcontext() if job.urgent else self._doorway.passage():
-                job.started.set()
-                if job.abandoned:
-                    raise AbandonedError
-                job.result = task(job)
-        except Exception as error:
-            job.error = error
+                job.run(task)
+            self._end(key, job)
+
+        threading.Thread(target=run, daemon=True).start()
+
+    def _end(self, key: str, job: Job) -> None:
         with self._lock:
             del self.running[key]
         job.done.set()

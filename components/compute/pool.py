@@ -13,6 +13,8 @@ import pickle
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
 
 import latticegf as lgf
 
@@ -20,6 +22,9 @@ from ..panels.base import Call, Columns
 from . import process
 
 log = logging.getLogger("latticegf")
+
+# It gives a call's result, or None if the server has to compute that.
+Attempt = Callable[[Call], Columns | None]
 
 # Larger lattices spend their time in kernels that free the interpreter, and their moments should
 # stay in one process.
@@ -49,9 +54,15 @@ class Worker:
     def receive(self) -> Columns | None:
         return pickle.load(self._answers)
 
-    def send(self, call: Call) -> None:
-        self._calls.write(pickle.dumps(call))
-        self._calls.flush()
+    def attempt(self, call: Call) -> Columns | None:
+        try:
+            self._calls.write(pickle.dumps(call))
+            self._calls.flush()
+            return self.receive()
+        except Exception as error:
+            log.warning("a worker process was lost (%s); starting another", type(error).__name__)
+            self.stop()
+            return None
 
     def stop(self) -> None:
         self.process.kill()
@@ -59,61 +70,50 @@ class Worker:
             pass
 
 
-def _is_small(call: Call) -> bool:
-    models = [value for value in call.arguments.values() if isinstance(value, lgf.Model)]
+def is_small(calls: list[Call]) -> bool:
+    models = [value for call in calls for value in call.arguments.values() if isinstance(value, lgf.Model)]
     return bool(models) and all(math.prod(model.shape) <= SMALL_SITES for model in models)
 
 
 class Pool:
-    """The workers start in the background, and join as they become ready."""
+    """The workers start in the background. Each has a thread, which takes the next errand once it is ready."""
 
     def __init__(self, size: int) -> None:
         self.workers: set[Worker] = set()
-        self._idle: list[Worker] = []
-        self._changed = threading.Condition()
+        self._errands: SimpleQueue[Callable[[Attempt], None]] = SimpleQueue()
+        self._lock = threading.Lock()
         for number in range(size):
-            self._start_one(None if number else _HELP_AFTER_SECONDS)
+            patience = None if number else _HELP_AFTER_SECONDS
+            threading.Thread(target=self._serve, args=(patience,), daemon=True).start()
 
-    def _start_one(self, patience: float | None = None) -> None:
-        threading.Thread(target=self._join, args=(patience,), daemon=True).start()
+    def submit(self, errand: Callable[[Attempt], None]) -> bool:
+        """Have the errand run with the next free worker. False if there is none to wait for."""
+        with self._lock:
+            if self.workers:
+                self._errands.put(errand)
+            return bool(self.workers)
 
-    def _join(self, patience: float | None) -> None:
+    def _serve(self, patience: float | None) -> None:
         process.await_kernels(patience)  # so that the worker finds them on disk
-        worker = None
-        try:
-            worker = Worker()
-            worker.receive()
-        except Exception as error:
-            log.warning("a worker process did not start (%s); going on without it", type(error).__name__)
-            if worker:
-                worker.stop()
-            return
-        with self._changed:
+        while worker := _ready_worker():
             self.workers.add(worker)
-            self._idle.append(worker)
-            self._changed.notify()
-
-    def attempt(self, call: Call) -> Columns | None:
-        """The call's result, or None if the server has to compute it."""
-        if not _is_small(call):
-            return None
-        with self._changed:
-            self._changed.wait_for(lambda: self._idle or not self.workers)
-            if not self._idle:
-                return None
-            worker = self._idle.pop()
-        try:
-            worker.send(call)
-            columns = worker.receive()
-        except Exception as error:
-            log.warning("a worker process was lost (%s); starting another", type(error).__name__)
-            with self._changed:
+            while worker.process.returncode is None:
+                self._errands.get()(worker.attempt)
+            with self._lock:
                 self.workers.remove(worker)
-                self._changed.notify_all()
+            with contextlib.suppress(Empty):
+                while not self.workers:
+                    self._errands.get_nowait()(lambda _: None)
+
+
+def _ready_worker() -> Worker | None:
+    worker = None
+    try:
+        worker = Worker()
+        worker.receive()
+    except Exception as error:
+        log.warning("a worker process did not start (%s); going on without it", type(error).__name__)
+        if worker:
             worker.stop()
-            self._start_one()
-            return None
-        with self._changed:
-            self._idle.append(worker)
-            self._changed.notify()
-        return columns
+        return None
+    return worker

@@ -106,7 +106,8 @@ def draw_panel(panel: Panel, results: Results, request: Any) -> tuple[Any, dict[
         with accuracy.strict():
             figure, caption = panel.figure(state, list(zip(calls, found, strict=True)), look)
     except BusyError:
-        time.sleep(PATIENCE_SECONDS)
+        with results.jobs.desk.stepping_out():
+            time.sleep(PATIENCE_SECONDS)
         return no_update, reply | {"progress": 0, "busy": True}
     except Exception as error:
         return blank(), reply | {"error": advice(error, query)}

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..settings.state import State, described
+from ..settings.state import State, described, remembered
 
 
 def _margin(band: tuple[float, float]) -> float:
@@ -40,6 +40,7 @@ def clean_band(state: State) -> tuple[float, float]:
     return _rounded(*band, _margin(band))
 
 
+@remembered
 def all_levels(state: State) -> tuple[float, float]:
     """A range that holds every level."""
     lattice = described(state.lattice())

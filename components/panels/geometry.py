@@ -1,5 +1,6 @@
 """Where a model's sites and bonds lie. Points in the plane are complex numbers."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..settings.kinds import PageSite
 from ..settings.state import State
 
 
+@lru_cache(maxsize=64)
 def on_a_grid(cell: lgf.Crystal) -> bool:
     """Whether the sites are the cells of a square grid, so that n and m can serve as coordinates."""
     return not cell.sites.any() and np.array_equal(cell.vectors, np.eye(cell.axes))
@@ -51,6 +53,7 @@ def inner_cells(there: np.ndarray) -> np.ndarray:
     return (depth > depth.max() / 2)[(slice(1, -1),) * there.ndim]
 
 
+@lru_cache(maxsize=64)
 def spacing(cell: lgf.Crystal) -> float:
     """The distance between the nearest two sites, of those that a map can show apart."""
     offsets = np.indices((5,) * cell.axes).reshape(cell.axes, -1).T - 2

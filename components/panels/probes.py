@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from ..settings.features import Has
 from ..settings.kinds import PageSite
-from ..settings.state import State, described
+from ..settings.state import State, described, remembered
 from .geometry import indices_of, plotted, spacing
 
 _PLACES = {1: ("corner", "bulk"), 2: ("corner", "edge", "bulk"), 3: ("corner", "edge", "face", "bulk")}
@@ -61,6 +61,7 @@ def _targets(state: State, in_box: np.ndarray) -> np.ndarray:
     return np.array([points[np.argmax(distances)], edge, bulk])
 
 
+@remembered
 def standard_sites(state: State) -> dict[str, PageSite]:
     """From the corner inwards one axis at a time; in a cut sample, the nearest sites that are there."""
     cell, centre = state.entry.cell, tuple(length // 2 + 1 for length in state.shape)
@@ -75,6 +76,7 @@ def standard_sites(state: State) -> dict[str, PageSite]:
     return {place: state.site(site) or site for place, site in zip(places, sites, strict=True)}
 
 
+@remembered
 def probes(state: State) -> list[Probe]:
     """The standard sites, and then the clicked ones."""
     rounded = Has.TWO_AXES in state.has and state.outline in _WITHOUT_CORNERS

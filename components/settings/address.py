@@ -1,6 +1,7 @@
 """Links and typed values, to and from a `State`. Bad input never raises: it is reported and left out."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -97,8 +98,9 @@ def _own_values(state: State) -> tuple[tuple[tuple[str, float], ...], list[str]]
     return tuple(known.items()), problems[:3]
 
 
-def parse(query: str, bare: str = HOME) -> tuple[State, list[str]]:
-    """The state that a link describes, and what was wrong with it. One without any setting stands for `bare`."""
+@lru_cache(maxsize=64)
+def _read_link(query: str, bare: str) -> tuple[dict[str, Any], tuple[str, ...], dict[Any, Any]]:
+    """All settings, the problems, and a memory for their states. Every plot of a page sends the same link."""
     too_long = len(query) > limits.LINK_LENGTH
     values, problems = read_query(query[: limits.LINK_LENGTH].rpartition("&")[0] if too_long else query)
     if too_long:
@@ -111,6 +113,13 @@ def parse(query: str, bare: str = HOME) -> tuple[State, list[str]]:
     values = DEFAULTS | values
     if values["model"] == "custom" and not values["h"].strip():
         values["h"] = sources.STARTER
+    return values, tuple(problems), {}
+
+
+def parse(query: str, bare: str = HOME) -> tuple[State, list[str]]:
+    """The state that a link describes, and what was wrong with it. One without any setting stands for `bare`."""
+    given, (*problems,), memory = _read_link(query, bare)
+    values = dict(given)
     try:
         _ = State(values).entry
     except TextError as error:
@@ -118,10 +127,11 @@ def parse(query: str, bare: str = HOME) -> tuple[State, list[str]]:
         values |= {"h": sources.STARTER, "values": ()}
     except ValueError as error:
         return parse(HOME)[0], [f"Not opened: {error}."]
-    if Has.CRYSTAL in State(values).has:
-        values["values"], unknown = _own_values(State(values))
+    if Has.CRYSTAL in (state := State(values)).entry.has:
+        values["values"], unknown = _own_values(state)
         problems += unknown
-    return State(values), problems
+    # A model that the server was given must be free to go when its owner drops it.
+    return State(values, memory=None if values["model"] == "local" else memory), problems
 
 
 def texts(values: Mapping[str, Any], table: Mapping[str, Parameter] = PARAMETERS) -> dict[str, str]:

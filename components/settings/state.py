@@ -2,9 +2,9 @@
 
 import cmath
 import html
-from collections.abc import Mapping, Sequence
-from functools import cached_property, lru_cache
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, lru_cache, wraps
+from typing import Any, TypeVar, cast
 
 import latticegf as lgf
 from latticegf import limits
@@ -17,6 +17,8 @@ from .frame import FRAME
 from .kinds import PageSite
 from .parameters import PHYSICS
 from .views import VIEW
+
+F = TypeVar("F", bound=Callable[..., Any])
 
 _NEEDS = {parameter.key: parameter.needs for parameter in (*PHYSICS, *VIEW, *FRAME)}
 
@@ -45,13 +47,31 @@ def _check_resolution(crystal: lgf.Crystal, settings: Mapping[str, Any]) -> None
         raise limits.LimitError(f"δ is too small for this range of energies; raise it to {1.5 * least:.1g}")
 
 
+def remembered(function: F) -> F:
+    """Compute a function of a state once for all plots of a link. Each still notes the settings that it read."""
+
+    @wraps(function)
+    def recalled(state: "State", **options: bool) -> Any:
+        if (key := (function, *options.items())) not in state.memory:
+            watched = State(state.settings, memory=state.memory)
+            state.memory[key] = function(watched, **options), watched.read
+        result, read = state.memory[key]
+        state.read |= read
+        return result
+
+    return cast(F, recalled)
+
+
 class State:
     """Settings as attributes. It notes which are read, so a panel's inputs need no list of their own."""
 
-    def __init__(self, settings: Mapping[str, Any], read: set[str] | None = None) -> None:
+    def __init__(
+        self, settings: Mapping[str, Any], read: set[str] | None = None, memory: dict[Any, Any] | None = None
+    ) -> None:
+        """States with equal settings may share their `memory`."""
         self.settings = settings
         self.read = set() if read is None else read
-        self._models: dict[tuple[bool, bool], lgf.Model] = {}
+        self.memory = {} if memory is None else memory
 
     def __getattr__(self, key: str) -> Any:
         if key not in self.settings:
@@ -67,6 +87,7 @@ class State:
         return [self, *(self.changed(**pin) for pin in getattr(self, key))]
 
     @cached_property
+    @remembered
     def entry(self) -> catalogue.Entry:
         if self.model == "custom":
             return catalogue.from_source(sources.of_text(self.h), "h", int(self.sliced) - 1)
@@ -80,6 +101,7 @@ class State:
         return source.outline if (source := self.entry.source) else None
 
     @cached_property
+    @remembered
     def has(self) -> Has:
         has = self.entry.has
         if Has.LOOSE_ENDS in has and self.periodic == "1":
@@ -148,16 +170,12 @@ class State:
             _check_resolution(crystal, self.settings)  # a plot that ignores δ need not note it as read
         return crystal
 
+    @remembered
     def lattice(self, *, phase: bool = False, clean: bool = False) -> lgf.Model:
         """The model; if `clean`, without disorder, impurities, outline and removed sites.
 
         The pairing phase is left out unless asked for, as it changes only the anomalous G.
         """
-        if (phase, clean) not in self._models:
-            self._models[phase, clean] = self._built(phase, clean)
-        return self._models[phase, clean]
-
-    def _built(self, phase: bool, clean: bool) -> lgf.Model:
         has, keys = self.has, ("n", "m", "k", "pairing", "flux", "mu", *["phase"] * phase)
         arguments = {key: getattr(self, key) for key in keys if _NEEDS[key] in has}
         if Has.CRYSTAL in has:

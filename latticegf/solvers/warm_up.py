@@ -44,5 +44,5 @@ def _general(z: np.ndarray, first: np.ndarray) -> None:
 
 
 def _orthonormalise(dtype: type) -> None:
-    block = np.ones((1, 2), dtype)
+    block: np.ndarray = np.ones((1, 2), dtype)
     gram_schmidt.orthonormalise(block, block[:0], block[:0], 0.0)

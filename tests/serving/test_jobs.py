@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import latticegf as lgf
-from components.compute import cache, jobs
+from components.compute import cache, doorway, jobs
 from components.compute.backends import MemoryBytes
 from components.page import callbacks
 from components.panels import PANELS
@@ -146,24 +146,41 @@ def test_heavy_work_starves_neither_light_work_nor_other_heavy_work(results, mon
     until(lambda: not results.jobs.running)
 
 
-def test_the_doorway_holds_the_next_job_until_one_ends_or_has_had_its_moment(monkeypatch):
-    monkeypatch.setattr(jobs, "ALONE_SECONDS", 600)
-    doorway, third_entered = jobs.Doorway(2), threading.Event()
+def entering(door, leave):
+    """An event that is set once another thread is inside. It stays there until `leave` is set."""
+    entered = threading.Event()
 
-    def third():
-        with doorway.passage():
-            third_entered.set()
+    def visit():
+        with door.passage():
+            entered.set()
+            leave.wait()
 
-    with doorway.passage():
-        with doorway.passage():
-            threading.Thread(target=third, daemon=True).start()
-            assert not third_entered.wait(0.1)
-        assert third_entered.wait(60)
-        monkeypatch.setattr(jobs, "ALONE_SECONDS", 0.01)
-        with doorway.passage(), doorway.passage(), doorway.passage():
-            third_entered.clear()
-            third()
-            assert third_entered.is_set()
+    threading.Thread(target=visit, daemon=True).start()
+    return entered
+
+
+def test_the_doorway_holds_the_next_thread_until_one_leaves_or_has_had_its_moment(monkeypatch):
+    monkeypatch.setattr(doorway, "ALONE_SECONDS", 600)
+    door, leave = doorway.Doorway(2), threading.Event()
+    with door.passage():
+        assert entering(door, leave).wait(60)
+        assert not (third := entering(door, leave)).wait(0.1)
+    assert third.wait(60)
+    monkeypatch.setattr(doorway, "ALONE_SECONDS", 0.01)
+    assert entering(door, leave).wait(60)
+    leave.set()
+
+
+@pytest.mark.parametrize("urgent", [False, True])
+def test_a_request_that_waits_for_its_job_frees_the_desk_and_takes_it_again(results, monkeypatch, urgent):
+    monkeypatch.setattr(doorway, "ALONE_SECONDS", 600)
+    desk, leave = results.jobs.desk, threading.Event()
+    leave.set()
+    with desk.passage():
+        found = results.ask([call(lambda: {"entered": entering(desk, leave).wait(60)})], 120, urgent)
+        assert found[0]["entered"]
+        assert not (later := entering(desk, leave)).wait(0.1)
+    assert later.wait(60)
 
 
 def test_a_fault_of_our_own_is_logged_and_not_shown(results, monkeypatch, caplog):

@@ -3,7 +3,9 @@
 import os
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
 
 import flask
 import numpy as np
@@ -28,9 +30,9 @@ SMALL = lgf.Square(4, 3, 0.5, mu=0.2)
 @pytest.fixture(scope="module")
 def results():
     results = cache.Results(flask.Flask("test"), workers=2)
-    until(lambda: len(results.pool.workers) == 2)
+    until(lambda: len(results.jobs.pool.workers) == 2)
     yield results
-    for each in results.pool.workers:
+    for each in results.jobs.pool.workers:
         each.stop()
 
 
@@ -56,6 +58,12 @@ def warning(model):
     return {"wrong": 1}
 
 
+def attempted(pool, each):
+    answers = SimpleQueue()
+    assert pool.submit(lambda attempt: answers.put(attempt(each)))
+    return answers.get(timeout=60)
+
+
 def assert_levels(found, model):
     assert_close(found[0]["level (gamma)"], reference.levels(model))
 
@@ -72,10 +80,10 @@ def test_a_worker_gives_what_the_server_would(results, model):
         f"model={model}&n=5&m=4&k=3&flux=1&phase=1&mu=0.3&disorder=1&impurities=2,2:1;3:2"
     )
     calls = [each for panel in PANELS.values() if model in panel.models for each in panel.calls_for(state)]
-    before = set(results.pool.workers)
-    answered = [(each, columns) for each in calls if (columns := results.pool.attempt(each))]
+    before = set(results.jobs.pool.workers)
+    answered = [(each, columns) for each in calls if (columns := attempted(results.jobs.pool, each))]
     assert len(answered) >= 3
-    assert results.pool.workers == before
+    assert results.jobs.pool.workers == before
     for each, columns in answered:
         np.testing.assert_equal(columns, each.run())
 
@@ -104,15 +112,26 @@ def test_a_refusal_or_a_doubt_in_a_worker_reaches_the_user(results):
 def test_a_worker_that_dies_is_replaced(results, caplog):
     assert_levels(finished(results, call(fatal_in_a_worker, model=SMALL, server=os.getpid())), SMALL)
     assert "a worker process was lost" in caplog.text
-    until(lambda: len(results.pool.workers) == 2)
-    assert results.pool.attempt(call(process_id, model=SMALL))["id"] != os.getpid()
+    until(lambda: len(results.jobs.pool.workers) == 2)
+    assert attempted(results.jobs.pool, call(process_id, model=SMALL))["id"] != os.getpid()
+
+
+def test_errands_do_not_wait_for_the_last_worker_to_come_back(monkeypatch):
+    pool, answers, queued = Pool(1), SimpleQueue(), threading.Event()
+    until(lambda: pool.workers)
+    monkeypatch.setattr(sys, "executable", "missing")
+    fatal = call(fatal_in_a_worker, model=SMALL, server=os.getpid())
+    assert pool.submit(lambda attempt: answers.put(queued.wait() and attempt(fatal)))
+    assert pool.submit(lambda attempt: answers.put(attempt(call(process_id, model=SMALL))))
+    queued.set()
+    assert [answers.get(timeout=60) for _ in range(2)] == [None, None]
 
 
 def test_the_server_goes_on_if_no_worker_can_start(monkeypatch, caplog, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
     pool = Pool(1)
     until(lambda: "did not start" in caplog.text)
-    assert pool.attempt(call(process_id, model=SMALL)) is None
+    assert not pool.submit(print)
 
 
 def test_work_that_keeps_pace_is_given_longer(monkeypatch):

@@ -16,7 +16,7 @@ from ...models.lattice import Lattice
 from . import folding, products
 
 # Moments know nothing of ω and δ, so those sliders cost almost nothing.
-kept = Kept(2**26, 128)
+kept = Kept(2**26, 256, growing=8)
 
 
 def scale(lattice: Lattice) -> float:

@@ -17,7 +17,7 @@ from ..jit import intrinsic, kernel
 _NUMBER, _LANE, _FUSED = ir.DoubleType(), ir.IntType(32), ["contract"]
 
 
-def _write_tile(context: Any, builder: Any, signature: Any, arguments: Any, height: int, width: int) -> None:
+def _write_tile(height: int, width: int, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
     factor, _, _, kept, _, top, left = arguments
     a, b, c = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (1, 2, 4))
     parts = 2 if isinstance(signature.args[4].dtype, types.Complex) else 1
@@ -65,7 +65,7 @@ def _tile(height: int, width: int) -> Any:
     @intrinsic
     def tile(_: Any, factor: Any, a: Any, b: Any, kept: Any, c: Any, top: Any, left: Any) -> Any:
         signature = types.void(types.float64, a, b, types.boolean, c, types.intp, types.intp)
-        return signature, lambda *given: _write_tile(*given, height, width)
+        return signature, lambda *given: _write_tile(height, width, *given)
 
     return tile
 
