@@ -34,7 +34,7 @@ def main() -> None:
     heading("Work", "One thread", "Two", "Gain")
     for name, work in WORK.items():
         least = {1: np.inf, 2: np.inf}
-        for count in (1, 2, 1, 2):
+        for count in (1, 2) * 3:
             with threadpool_limits(count):
                 least[count] = min(least[count], timed(cold(work), 0)[0])
         row(name, ms(least[1]), ms(least[2]), f"{least[1] / least[2]:.2f}×")

@@ -140,7 +140,7 @@ def ldos_map(model, energy, broadening):
 def is_sharp(h):
     """Whether each level is at zero or clearly off it. If not, rounding decides what is filled at T = 0."""
     distances = abs(np.linalg.eigvalsh(h))
-    return not np.any((distances > 1e-13) & (distances < 1e-3))
+    return not np.any((distances > 1e-14) & (distances < 1e-3))
 
 
 @functools.lru_cache(maxsize=4)

@@ -31,6 +31,12 @@ class Graph(NamedTuple):
     def nbytes(self) -> int:
         return sum(array.nbytes for array in self)
 
+    def between(self, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+        """An entry for each of these pairs, which must have one."""
+        size = np.int64(self.orbitals.size)
+        order = np.argsort(pairs := size * self.rows + self.columns, kind="stable")
+        return order[np.searchsorted(pairs, size * rows + columns, sorter=order)]
+
 
 def key(lattice: "Lattice") -> tuple[object, ...]:
     crystal = lattice.crystal

@@ -64,9 +64,8 @@ def edge_current(
         return _first_order(lattice, temperature, cut)
     if isinstance(lattice, Box) and (strip := _cylinder(lattice, temperature)):
         return _by_cylinder(strip, temperature, cut)
-    ends, flows = _flows(lattice, temperature, "the current")
-    crossing = (ends[:, 0, 1] <= cut) & (ends[:, 1, 1] > cut)
-    return np.bincount(ends[crossing, 0, 0], flows[crossing], lattice.shape[0]).astype(float)
+    ends, flows = _flows(lattice, temperature, "the current", cut)
+    return np.bincount(ends[:, 0, 0], flows, lattice.shape[0]).astype(float)
 
 
 def _first_order(box: Box, temperature: float, cut: int) -> np.ndarray:
@@ -119,24 +118,29 @@ def _by_cylinder(strip: Strip, temperature: float, cut: int) -> np.ndarray:
     return np.r_[total, [0.0] * (n % 2), -total[::-1]] if box.clean else total
 
 
-def _flows(lattice: Lattice, temperature: float, what: str) -> tuple[np.ndarray, np.ndarray]:
-    """Each bond between electrons once, as (bond, end, cell and orbital), and its flow.
+def _flows(
+    lattice: Lattice, temperature: float, what: str, cut: int | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each bond between electrons once, as (bond, end, cell and orbital), and its flow. Or only those across a `cut`.
 
     A bond runs towards higher m, or else higher n, or else to the later orbital of its cell.
     """
     limits.require(what, filling.REDUCE, memory=160 * entries(lattice))
-    f = None if lattice.time_reversal else filling.on_graph(lattice, temperature, what, bonds=True)
     links, crystal = lattice.graph, lattice.crystal
     block, source, target = np.indices(crystal.blocks.shape)
     forward = np.array([offset[::-1] > (0,) * crystal.axes for offset in crystal.hoppings])[block]
     forward |= (block == len(crystal.blocks) // 2) & (source < target)
     electrons = (crystal.charge[source] > 0) & (crystal.charge[target] > 0)
     chosen = np.flatnonzero((forward & electrons).ravel()[links.terms])
-    rows = np.c_[links.rows[chosen], links.columns[chosen]]
-    ends = np.stack(np.unravel_index(links.orbitals[rows], (*lattice.shape, lattice.orbitals)), axis=-1)
-    return ends, np.zeros(chosen.size) if f is None else 2 * (
-        lattice.entries()[chosen].conj() * f[chosen]
-    ).imag
+    places = np.stack(np.unravel_index(links.orbitals, (*lattice.shape, lattice.orbitals)), axis=-1)
+    if cut is not None:
+        above = places[:, 1] > cut
+        chosen = chosen[~above[links.rows[chosen]] & above[links.columns[chosen]]]
+    ends = places[np.c_[links.rows[chosen], links.columns[chosen]]]
+    if lattice.time_reversal or not chosen.size:
+        return ends, np.zeros(chosen.size)
+    f = filling.on_graph(lattice, temperature, what, chosen)
+    return ends, 2 * (lattice.entries()[chosen].conj() * f).imag
 
 
 def _round_a_clean_ring(box: Box, temperature: float) -> np.ndarray:

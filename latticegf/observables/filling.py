@@ -99,30 +99,36 @@ def _gap_round_a_flat_band(lattice: Lattice) -> float:
     return 0.5 / norm if 0 < norm * lattice.scale < 1e3 else 0.0
 
 
-def on_graph(lattice: Lattice, temperature: float, what: str, bonds: bool) -> np.ndarray:
-    """f on every entry of the lattice's graph, or without `bonds` on its diagonal."""
+def on_graph(lattice: Lattice, temperature: float, what: str, bonds: np.ndarray | None = None) -> np.ndarray:
+    """f on these entries of the lattice's graph, or without `bonds` on its diagonal."""
     by_poles = dissection.costs(lattice).everywhere.times(count(lattice, temperature))
     by_states = dense.cost(lattice)
     dense_wins = limits.cheapest(what, REDUCE, [by_poles, Cost(1.2 * by_states.seconds, by_states.memory)])
     links = lattice.graph
-    a, b = (links.rows, links.columns) if bonds else (np.arange(lattice.size),) * 2
+    a, b = (np.arange(lattice.size),) * 2 if bonds is None else (links.rows[bonds], links.columns[bonds])
     if dense_wins:
         energies, vectors = dense.eigenpairs(lattice)
         filled = vectors * occupations(lattice, energies, temperature)
-        return (filled @ vectors.conj().T)[a, b] if bonds else (filled * vectors.conj()).sum(axis=1)
+        return (filled * vectors.conj()).sum(axis=1) if bonds is None else (filled @ vectors.conj().T)[a, b]
     with progress.part(0, start := 0.2 * is_cold(lattice, temperature)):
         parts = filling(lattice, temperature)
-    solver = dissection.Dissection(lattice)
+    solver, wanted = (
+        dissection.Dissection(lattice),
+        None if bonds is None else np.r_[bonds, links.between(b, a)],
+    )
+
+    def with_adjoint(z: complex) -> np.ndarray:
+        if wanted is None:
+            return 2 * solver.diagonal(z).real
+        g = solver.entries(z, wanted)
+        return g[: a.size] + g[a.size :].conj()
 
     def summed(group: fermi.Poles) -> np.ndarray:
-        method = solver.entries if bonds else solver.diagonal
-        return sum((weight * method(z) for z, weight in progress.steps(group)), np.zeros(a.size, complex))
+        return sum(
+            (weight * with_adjoint(z) for z, weight in progress.steps(group)), np.zeros(a.size, complex)
+        )
 
     with progress.part(start, 1):
         # The groups do not depend on the number of cores, and so neither does the rounding.
         groups = np.array_split(parts.poles, min(len(parts.poles), 8))
-        total = sum(parallel_map(summed, groups, *by_poles), np.zeros(a.size, complex))
-    # Both orders list the entries by their pair of rows, once as (i, j) and once as (j, i).
-    opposite = np.empty(a.size, int)
-    opposite[np.lexsort((b, a))] = np.lexsort((a, b))
-    return (a == b) / 2 + total + total[opposite].conj() + parts.of_states(a, b)
+        return sum(parallel_map(summed, groups, *by_poles), (a == b) / 2 + parts.of_states(a, b))

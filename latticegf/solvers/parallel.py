@@ -1,7 +1,8 @@
-"""Independent steps on several cores, with one line of progress that can pause and stop them all."""
+"""Steps on several cores, with one line of progress that can pause and stop them all."""
 
 import threading
-from collections.abc import Callable, Collection, Iterator
+from collections import deque
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar, copy_context
 from typing import Generic, TypeVar
@@ -13,7 +14,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 # Shorter work is not worth a thread, and shorter steps are mostly Python, which runs one at a time.
-_LEAST_SECONDS, _LEAST_STEP = 4e-3, 3e-4
+LEAST_SECONDS, _LEAST_STEP = 4e-3, 3e-4
 _lender: ContextVar[Callable[[], int] | None] = ContextVar("lender", default=None)
 
 
@@ -28,20 +29,25 @@ def lend(cores: Callable[[], int]) -> Iterator[None]:
 
 
 def parallel_map(
-    function: Callable[[T], R], items: Collection[T], seconds: float, memory: float = 0
+    function: Callable[[T], R],
+    items: Collection[T],
+    seconds: float,
+    memory: float = 0,
+    after: Sequence[Collection[int]] = (),
 ) -> list[R]:
     """Map over steps that take about `seconds` in all, and `memory` each.
 
+    If steps depend on earlier ones, `after` has the indices of those for each.
     Watched work stays in its own thread, unless cores have been lent to it.
     """
-    if len(items) > 1 and seconds > max(_LEAST_SECONDS, _LEAST_STEP * len(items)):
+    if len(items) > 1 and seconds > max(LEAST_SECONDS, _LEAST_STEP * len(items)):
         lender = _lender.get()
         cores = lender() if lender else 1 if progress.watched() else threads.allowed()
         # A third thread lets three steps keep two cores busy to the end.
         count = len(items) if 1 < cores == len(items) - 1 else min(cores, len(items))
         if (count := min(count, int(limits.MAX_BYTES / 2 / max(memory, 1)))) > 1:
             with nullcontext() if lender else threads.blas_on_one:
-                return _Team(function, list(items), lender or (lambda: cores), count).run()
+                return _Team(function, list(items), after, lender or (lambda: cores), count).run()
     return [function(item) for item in progress.steps(items)]
 
 
@@ -50,15 +56,21 @@ class _StoppedError(Exception):
 
 
 class _Team(Generic[T, R]):
-    """The calling thread and its helpers take the next item in turn. Only the caller speaks to the listener."""
+    """The calling thread and its helpers each take the first item that is ready. Only the caller reports progress."""
 
     def __init__(
-        self, function: Callable[[T], R], items: list[T], cores: Callable[[], int], count: int
+        self,
+        function: Callable[[T], R],
+        items: list[T],
+        after: Sequence[Collection[int]],
+        cores: Callable[[], int],
+        count: int,
     ) -> None:
         self._function, self._items, self._cores, self._count = function, items, cores, count
-        self._waiting, self._results = list(range(len(items)))[::-1], dict[int, R]()
+        self._after = after or [()] * len(items)
+        self._waiting, self._results = deque(range(len(items))), dict[int, R]()
         self._fractions, self._errors = [0.0] * count, list[BaseException]()
-        self._working = set(range(count))
+        self._working, self._finished = set(range(count)), threading.Condition()
         # The caller holds it while the listener runs, so a pause holds up the helpers too.
         self._gate, self._outer = threading.Lock(), copy_context()
 
@@ -72,21 +84,31 @@ class _Team(Generic[T, R]):
                     progress.report, (len(self._results) + sum(self._fractions)) / len(self._items)
                 )
 
+    def _take(self) -> int | None:
+        """The first item that is ready; or None, after a short wait for one."""
+        with self._finished:
+            for index in self._waiting:
+                if all(earlier in self._results for earlier in self._after[index]):
+                    self._waiting.remove(index)
+                    return index
+            if self._waiting:
+                self._finished.wait(0.05)
+        return None
+
     def _work(self, member: int) -> None:
         def share() -> int:
             """Steps are seldom equal, so the last ones get the cores of those who have run out of work."""
             return max(1, self._cores() // len(self._working))
 
         with lend(share), progress.listen(lambda fraction: self._check(member, fraction)):
-            while not member or self._cores() > 1:
-                try:
-                    index = self._waiting.pop()
-                except IndexError:
-                    self._working.remove(member)
-                    return
+            while self._waiting and (not member or self._cores() > 1):
                 progress.report(0)
-                result = self._function(self._items[index])
-                self._fractions[member], self._results[index] = 0, result
+                if (index := self._take()) is not None:
+                    result = self._function(self._items[index])
+                    with self._finished:
+                        self._fractions[member], self._results[index] = 0, result
+                        self._finished.notify_all()
+        self._working.remove(member)
 
     def _help(self, member: int) -> None:
         try:

@@ -1,5 +1,6 @@
 """Each general method by itself against brute force, whether or not it would be chosen at this size."""
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
@@ -11,7 +12,7 @@ import strategies as some
 from latticegf.limits import Cost
 from latticegf.models import lattice_of
 from latticegf.observables import filling
-from latticegf.solvers.general import chebyshev, dense, dissection, moments, sturm
+from latticegf.solvers.general import blas, chebyshev, dense, dissection, gram_schmidt, moments, sturm, tiles
 from reference import assert_close
 
 anything = some.samples(sides=st.integers(1, 12)) | some.models
@@ -22,7 +23,9 @@ def assert_dissection(model, z, tolerance):
     solver, g = dissection.Dissection(lattice), np.linalg.inv(z * np.eye(len(h)) - h)
     rows, floor = np.unique([0, len(h) // 2, len(h) - 1]), tolerance * abs(g).max()
     assert_close(solver.diagonal(z), g.diagonal(), 0, floor)
-    assert_close(solver.entries(z), g[lattice.graph.rows, lattice.graph.columns], 0, floor)
+    links = lattice.graph
+    for wanted in (np.arange(links.rows.size), np.flatnonzero(links.rows == len(h) // 3)[::-1]):
+        assert_close(solver.entries(z, wanted), g[links.rows[wanted], links.columns[wanted]], 0, floor)
     assert_close(solver.between(z, rows), g[np.ix_(rows, rows)], 0, floor)
     assert_close(solver.resolvent(z)(dissection.unit_columns(len(h), rows)), g[:, rows], 0, floor)
 
@@ -79,7 +82,7 @@ def test_the_fermi_function_by_poles(model, temperature):
     assume(temperature > 1e-3 or reference.is_sharp(h))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(filling.limits, "cheapest", lambda *_: 0)
-        found = filling.on_graph(lattice, temperature, "", bonds=True)
+        found = filling.on_graph(lattice, temperature, "", np.arange(lattice.graph.rows.size))
     assert_close(found, reference.fermi(h, temperature)[lattice.graph.rows, lattice.graph.columns], 0, 1e-10)
 
 
@@ -89,7 +92,7 @@ def test_a_large_flat_band_at_zero_is_half_filled_without_its_states(monkeypatch
     )
     lattice, h = lattice_of(model), lgf.hamiltonian(model).toarray()
     monkeypatch.setattr(dense, "cost", lambda _: Cost(np.inf))
-    found = filling.on_graph(lattice, 0, "", bonds=True)
+    found = filling.on_graph(lattice, 0, "", np.arange(lattice.graph.rows.size))
     assert_close(found, reference.fermi(h, 0)[lattice.graph.rows, lattice.graph.columns], 0, 1e-12)
 
 
@@ -101,3 +104,45 @@ def test_counting_levels(model, near, count):
     found = sturm.Counter(lattice).nearest(count, near)
     assert_close(np.sort(abs(found - near))[:count], np.sort(abs(exact - near))[:count], 0, 1e-12)
     assert abs(np.subtract.outer(found, exact)).min(axis=1).max() < 1e-12
+
+
+@given(st.tuples(*[st.integers(0, 13)] * 3), st.sampled_from([float, complex]), st.booleans())
+def test_tiles_multiply_parts_of_matrices_and_leave_the_rest(sizes, dtype, kept):
+    (n, k, m), chance = sizes, np.random.default_rng(sizes)
+    a, b, c = chance.normal(size=(3, 16, 16 * (1 + (dtype is complex)))).view(dtype)
+    c[1 : 1 + n, 2 : 2 + m] *= 1 if kept else np.nan
+    expected, parts = c.copy(), (a[:k, :n].T, b[2 : 2 + k, 1 : 1 + m])
+    expected[1 : 1 + n, 2 : 2 + m] = (c[1 : 1 + n, 2 : 2 + m] if kept else 0) - 0.5 * parts[0] @ parts[1]
+    in_a_kernel(a, b, c, n, k, m, kept)
+    assert_close(c, expected, 1e-14)
+
+
+@numba.njit
+def in_a_kernel(a, b, c, n, k, m, kept):
+    tiles.multiply(-0.5, a[:k, :n].T, b[2 : 2 + k, 1 : 1 + m], kept, c[1 : 1 + n, 2 : 2 + m])
+
+
+@pytest.mark.parametrize("size", [0, 1, 2, 7, 32, 33])
+def test_inverses_pivot_and_report_a_zero(size):
+    matrix = np.random.default_rng(size).normal(size=(size, 2 * size)).view(complex)
+    matrix -= np.diag(matrix.diagonal()) * (size > 1)
+    inverse = matrix.copy()
+    assert not blas.invert(inverse, 1e-20)
+    np.testing.assert_allclose(inverse @ matrix, np.eye(size), atol=1e-12)
+    matrix[size // 2 : size // 2 + 1] = 0
+    assert blas.invert(matrix, 1e-20) == bool(size)
+    assert np.isfinite(matrix).all()
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize(("width", "known"), [(1, 0), (3, 5), (7, 30)])
+def test_orthonormal_rows_make_up_the_block_again(dtype, width, known):
+    noise = np.random.default_rng(width).normal(size=(known + 2 + width, 61 * (1 + (dtype is complex))))
+    old = np.ascontiguousarray(np.linalg.qr(noise.view(dtype)[width:].T)[0].T)
+    locked, basis, block = old[:2], old[2:], noise.view(dtype)[:width]
+    block[-1] = block[0] + locked[0] if width > 1 else block[0]
+    overlaps, factor, volume = gram_schmidt.orthonormalise(rows := block.copy(), locked, basis, 1e-12)
+    assert_close(overlaps.T @ basis + factor @ rows, block - block @ locked.conj().T @ locked, 1e-13)
+    every = np.r_[old, rows]
+    assert_close(every @ every.conj().T, np.diag([1] * (len(every) - 1) + [width == 1]), 1e-13)
+    assert volume == factor.diagonal().prod()

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from queue import SimpleQueue
 
 import numpy as np
 import pytest
@@ -27,7 +28,7 @@ DIRTY = lgf.PWave(40, 33, 0.35, mu=0.3, disorder=2)
         lambda: lgf.edge_spectrum(lgf.Crystal.named("bhz"), np.arange(99), np.arange(99) / 30, 0.02),
     ],
 )
-def test_lent_cores_change_no_digit_and_progress_keeps_moving(work, monkeypatch):
+def test_lent_cores_change_no_digit_and_progress_stays_in_range(work, monkeypatch):
     steps, shared, teams, run = [], [], [], parallel._Team.run
     with progress.listen(steps.append):
         alone = work()
@@ -36,8 +37,44 @@ def test_lent_cores_change_no_digit_and_progress_keeps_moving(work, monkeypatch)
     with parallel.lend(lambda: 4), progress.listen(shared.append):
         assert np.array_equal(work(), alone)
     assert teams
-    # How often the caller gets to report depends on how the threads are scheduled.
-    assert all(0 <= fraction <= 1 for fraction in shared)
+    assert all(0 <= fraction <= 1 + 1e-9 for fraction in shared)
+
+
+def test_the_caller_reports_a_helpers_progress_while_it_waits():
+    caller, started, heard = threading.get_ident(), threading.Event(), SimpleQueue()
+
+    def step(_):
+        if threading.get_ident() == caller:
+            return started.wait(60)
+        started.set()
+        for fraction in (0.25, 0.5):
+            progress.report(fraction)
+            while heard.get(timeout=60) != (1 + fraction) / 2:
+                pass
+        return True
+
+    with parallel.lend(lambda: 2), progress.listen(heard.put):
+        assert parallel.parallel_map(step, range(2), 1) == [True, True]
+
+
+@pytest.mark.parametrize("cores", [1, 2, 5])
+def test_a_step_starts_only_after_those_that_it_needs(cores):
+    chance, done = np.random.default_rng(cores), set()
+    after = [chance.choice(i, min(i, 2), replace=False).tolist() for i in range(40)]
+
+    def step(i):
+        ready = done.issuperset(after[i])
+        time.sleep(0.001 * (i % 3))
+        done.add(i)
+        return i, ready
+
+    with parallel.lend(lambda: cores):
+        assert parallel.parallel_map(step, range(40), 1, after=after) == [(i, True) for i in range(40)]
+
+
+def test_an_error_frees_the_threads_that_wait_for_its_step():
+    with parallel.lend(lambda: 3), pytest.raises(ZeroDivisionError):
+        parallel.parallel_map(lambda i: 1 / i, range(4), 1, after=[[], [0], [0], [1, 2]])
 
 
 def endless(_):

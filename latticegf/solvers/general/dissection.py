@@ -6,6 +6,7 @@ also works on the real axis. `tree` makes the cuts, and `fronts` has the algebra
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _KEEP_BYTES = 2**29
 # One call of a kernel does at least this many multiplications, if there are so many.
 _LEAST_RUN = 1e7
 _NOTHING = Block(np.empty((0, 0), complex), np.empty(0, np.int32), np.empty(0, np.int32))
+_NO_CHILDREN = _NOTHING, _NOTHING
 
 
 class Costs(NamedTuple):
@@ -56,12 +58,12 @@ def costs(lattice: Lattice) -> Costs:
 
 
 class _Run(NamedTuple):
-    """A whole subtree, or a single node and the two runs below it: what one call of a kernel takes."""
+    """A whole subtree, or a single node above two other runs: what one call of a kernel takes."""
 
     first: int
     stop: int
-    work: float
-    below: tuple["_Run", ...]
+    # Their places in the list of runs.
+    below: tuple[int, ...]
 
 
 class Dissection:
@@ -69,7 +71,8 @@ class Dissection:
 
     def __init__(self, lattice: Lattice) -> None:
         self.graph, self.tree = lattice.graph, tree_of(lattice)
-        self.hamiltonian = lattice.entries()
+        self.minus_h = lattice.entries()
+        self.minus_h.view(float)[:] *= -1
         self._unit, self._graded = lattice.scale or 1.0, lattice.radius > 100 * lattice.scale
         own, boundary = np.diff(self.tree.starts).astype(float), np.diff(self.tree.boundary_starts)
         self._stored = 16 * own @ (own + 2 * boundary)
@@ -77,25 +80,39 @@ class Dissection:
         # Otherwise it hands that to the system each time, which costs a tenth of a small map.
         np.empty(min(int(2 * self._stored), 31 * 2**20), np.uint8)
         self._work = np.r_[0, np.cumsum(2e4 + own * (own + boundary) ** 2)]
-        self._root = self._split(own.size - 1, max(self._work[-1] / 64, _LEAST_RUN))
+        self._runs = list[_Run]()
+        self._split(own.size - 1, max(self._work[-1] / 64, _LEAST_RUN))
 
-    def _split(self, node: int, most: float) -> _Run:
+    def _work_under(self, node: int) -> float:
+        return self._work[node + 1] - self._work[self.tree.firsts[node]]
+
+    def _split(self, node: int, most: float) -> int:
+        """List the runs of a subtree, and give the place of its top one.
+
+        The lighter half comes last, because the way up from the last run leaves nothing for a second core.
+        """
         first = int(self.tree.firsts[node])
-        work = self._work[node + 1] - self._work[first]
-        if first == node or work <= most:
-            return _Run(first, node + 1, work, ())
-        children = int(self.tree.firsts[node - 1]) - 1, node - 1
-        return _Run(node, node + 1, work, tuple(self._split(child, most) for child in children))
+        if first == node or self._work_under(node) <= most:
+            self._runs.append(_Run(first, node + 1, ()))
+        else:
+            children = int(self.tree.firsts[node - 1]) - 1, node - 1
+            places = {
+                child: self._split(child, most) for child in sorted(children, key=self._work_under)[::-1]
+            }
+            self._runs.append(_Run(node, node + 1, tuple(places[child] for child in children)))
+        return len(self._runs) - 1
 
-    def _each_below(self, run: _Run, step: Callable[[_Run], Any], start: float) -> list[Any]:
-        """Take the step on the runs below, which make up the progress from `start` on."""
-        work = sum(child.work for child in run.below)
-        with progress.part(start, start + work / run.work):
-            return parallel_map(step, run.below, 6e-10 * work)
+    def _each(self, step: Callable[[int], None], upwards: bool) -> None:
+        """Take the step on every run's place, after those below it or after the one above."""
+        places, after = range(len(self._runs)), [run.below for run in self._runs]
+        if not upwards:
+            above = {child: (places[-1] - place,) for place in places for child in after[place]}
+            places, after = places[::-1], [above.get(place, ()) for place in reversed(places)]
+        parallel_map(step, places, 4e-10 * self._work[-1], after=after)
 
     def _values(self, z: complex) -> tuple[np.ndarray, np.ndarray]:
         """The entries of S(z − H)S, and the diagonal of S, which keeps huge potentials from misleading the pivots."""
-        values = -self.hamiltonian
+        values = self.minus_h.copy()
         values[self.graph.diagonal] += z
         scales = np.ones(self.tree.order.size)
         if self._graded:
@@ -104,44 +121,65 @@ class Dissection:
         return accuracy.shaken(values), scales
 
     def _up(
-        self, run: _Run, values: np.ndarray, kept: np.ndarray, keep: Callable[[_Run, Any], None]
-    ) -> Block:
-        passed = self._each_below(run, lambda child: self._up(child, values, kept, keep), 0)
-        children = tuple(passed) or (_NOTHING, _NOTHING)
-        block, found = fronts.eliminate(self.tree, values, self._unit, kept, run[:2], children)
-        keep(run, found)
-        progress.report(1)
-        return block
+        self, values: np.ndarray, kept: np.ndarray, keep: Callable[[_Run], bool]
+    ) -> tuple[Block, list[Any]]:
+        """What is left of the matrix, and the fronts of each run that is to `keep` them."""
+        passed, stored = dict[int, Block](), [None] * len(self._runs)
 
-    def _selected(self, z: complex, bonds: bool) -> np.ndarray:
+        def step(place: int) -> None:
+            run = self._runs[place]
+            children = (passed.pop(run.below[0]), passed.pop(run.below[1])) if run.below else _NO_CHILDREN
+            passed[place], found = fronts.eliminate(self.tree, values, self._unit, kept, run[:2], children)
+            stored[place] = found if keep(run) else None
+
+        self._each(step, upwards=True)
+        return passed.popitem()[1], stored
+
+    def _selected(self, z: complex, wanted: np.ndarray | None) -> np.ndarray:
         (values, scales), none = self._values(z), np.zeros(self.tree.order.size, bool)
-        out, stored = np.zeros_like(values), {}
-
-        def keep(run: _Run, found: Any) -> None:
-            if run.below or self._stored <= _KEEP_BYTES:
-                stored[run.first] = found
-
-        def down(run: _Run, above: Block, deeper: Callable[..., None]) -> None:
-            # If it called itself by name, that cycle would keep its arrays until the next garbage collection.
-            if run.first not in stored:
-                self._up(run, values, none, lambda _, found: stored.update({run.first: found}))
-            block = fronts.descend(self.tree, stored.pop(run.first), run.first, above, bonds, out)
-            own = 1 - sum(child.work for child in run.below) / run.work
-            self._each_below(run, lambda child: deeper(child, block, deeper), own)
-
+        out, above = np.zeros(values.size, complex), {len(self._runs) - 1: _NOTHING}
+        needed = self._needed(wanted)
         with progress.part(0, 0.45):
-            self._up(self._root, values, none, keep)
+            roomy = self._stored <= _KEEP_BYTES
+            stored = self._up(values, none, lambda run: needed[run.stop - 1] and (roomy or bool(run.below)))[
+                1
+            ]
+
+        def step(place: int) -> None:
+            run, found, stored[place] = self._runs[place], stored[place], None
+            block = above.pop(place)
+            if needed[run.stop - 1]:
+                if found is None:
+                    found = fronts.eliminate(self.tree, values, self._unit, none, run[:2], _NO_CHILDREN)[1]
+                block = fronts.descend(self.tree, found, run.first, block, needed, wanted is not None, out)
+            above.update(dict.fromkeys(run.below, block))
+
         with progress.part(0.45, 1):
-            down(self._root, _NOTHING, down)
+            self._each(step, upwards=False)
         return out * scales[self.graph.rows] * scales[self.graph.columns] if self._graded else out
+
+    def _needed(self, wanted: np.ndarray | None) -> np.ndarray:
+        """For each node, whether its subtree holds one of the `wanted` entries."""
+        if wanted is None:
+            return np.ones(self.tree.firsts.size, bool)
+        counts = np.zeros(self.tree.firsts.size + 1, int)
+        counts[1:] = np.bincount(self._owners[wanted], minlength=self.tree.firsts.size).cumsum()
+        return counts[1:] > counts[self.tree.firsts]
+
+    @cached_property
+    def _owners(self) -> np.ndarray:
+        """The node that holds each entry of the graph."""
+        owners, counts = np.empty(len(self.tree.entries), np.int32), np.diff(self.tree.entry_starts)
+        owners[self.tree.entries[:, 0]] = np.repeat(np.arange(counts.size), counts)
+        return owners
 
     def diagonal(self, z: complex) -> np.ndarray:
         """G_aa for every row."""
-        return self._selected(z, bonds=False)[self.graph.diagonal]
+        return self._selected(z, None)[self.graph.diagonal]
 
-    def entries(self, z: complex) -> np.ndarray:
-        """G on every entry of the graph."""
-        return self._selected(z, bonds=True)
+    def entries(self, z: complex, wanted: np.ndarray) -> np.ndarray:
+        """G on these entries of the graph. The way down leaves out the pieces that have none."""
+        return self._selected(z, wanted)[wanted]
 
     def reduced(self, z: complex, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """z − H with all but these distinct rows eliminated, and nothing stored.
@@ -152,7 +190,7 @@ class Dissection:
         kept = np.zeros(self.tree.order.size, bool)
         kept[rows] = True
         values, scales = self._values(z)
-        rest = self._up(self._root, values, kept[self.tree.order], lambda *_: None)
+        rest = self._up(values, kept[self.tree.order], lambda _: False)[0]
         size = rest.rows.size
         arranged = np.ix_(
             *(_to_front(self.tree.order[numbers], rows) for numbers in (rest.rows, rest.columns))
@@ -167,8 +205,7 @@ class Dissection:
     def resolvent(self, z: complex) -> Callable[[np.ndarray], np.ndarray]:
         """A function that multiplies the columns of a matrix by G."""
         order, (values, scales) = self.tree.order, self._values(z)
-        stored, back = list[Any](), np.argsort(order)
-        self._up(self._root, values, np.zeros(order.size, bool), lambda _, found: stored.append(found))
+        stored, back = self._up(values, np.zeros(order.size, bool), lambda _: True)[1], np.argsort(order)
 
         def solve(columns: np.ndarray) -> np.ndarray:
             x = np.asarray(columns * scales[:, None] if self._graded else columns, complex).take(

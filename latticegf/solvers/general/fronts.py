@@ -229,14 +229,22 @@ def eliminate(
 
 
 @kernel
-def descend(tree: Tree, fronts: Any, first: int, above: Block, bonds: bool, out: np.ndarray) -> Block:
+def descend(
+    tree: Tree, fronts: Any, first: int, above: Block, needed: np.ndarray, bonds: bool, out: np.ndarray
+) -> Block:
     """Fill `out` with G on the entries of the nodes from `first` on, and return the first one's G.
 
-    `above` is the G of the last node's parent. Without `bonds`, only diagonal entries need be filled.
+    `above` is the G of the last node's parent. Nodes that are not `needed` are left out, and
+    without `bonds` only diagonal entries need be filled.
     """
     places, waiting, block = np.empty((2, tree.order.size), np.int32), [above], above
-    for node in range(first + len(fronts) - 1, first - 1, -1):
-        front, parent = fronts[node - first], waiting.pop()
+    node = first + len(fronts)
+    while node > first:
+        node, parent = node - 1, waiting.pop()
+        if not needed[node]:
+            node = tree.firsts[node]
+            continue
+        front = fronts[node - first]
         size, total = len(front.inverse), front.rows.size
         g = np.empty((total, total), np.complex128)
         _place(parent.rows, places[0])

@@ -69,7 +69,7 @@ class Junction:
             impurities=tuple(((n + depth, *rest), v) for (n, *rest), v in lattice.impurities),
         )
         self._solver = dissection.Dissection(longer)
-        links, values = longer.graph, self._solver.hamiltonian
+        links, values = longer.graph, -self._solver.minus_h
         disorder = np.pad(replace(lattice, mu=0.0, impurities=()).potential(), padding)
         values[links.diagonal] += (disorder[..., lattice.crystal.sites] * lattice.charge)[longer.present]
         charges = lattice.charge[links.orbitals % lattice.orbitals]

@@ -179,12 +179,12 @@ def rows(chains: Chains, orbitals: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def weighted_sums(chains: Chains, group: int, weights: np.ndarray) -> np.ndarray:
-    """Σ_k weights[k]·G_k over the first chains of each `group` in a row, as full matrices."""
+def weighted_sums(chains: Chains, group: int, first: int, weights: np.ndarray) -> np.ndarray:
+    """Σ_k weights[k]·G_{first + k} within each `group` in a row, as full matrices."""
     count, sites, b, _ = chains.diagonal.shape
     totals = np.zeros((count // group, sites * b, sites * b), np.complex128)
     for i in range(len(totals)):
-        _add(chains, i * group, weights, totals[i])
+        _add(chains, i * group + first, weights, totals[i])
     return totals
 
 

@@ -9,13 +9,14 @@ Every g_k is symmetric, so G₀(−d) is the transpose of G₀(d). Slice x is at
 G₀[c, c] is symmetric under the reversal of a slice, so it is inverted as an even and an odd half.
 """
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from scipy import fft
 
-from ... import accuracy
+from ... import accuracy, progress
 from ..jit import kernel
+from ..parallel import LEAST_SECONDS, parallel_map
 from . import chains
 from .strip import Strip
 
@@ -86,8 +87,20 @@ class Cylinder:
         fibres = np.concatenate([strip.fibres] * np.size(z))
         solved = chains.solve(np.repeat(np.asarray(z, complex), self.ring), fibres, strip.across)
         self.chains = chains.Chains(*map(accuracy.shaken, solved))
-        halves = chains.weighted_sums(self.chains, self.ring, half_zone(self.ring))
+        halves = self._half_sums()
         self.cut = _invert_cut(strip, halves.reshape(self._energies + halves.shape[1:]))
+
+    def _half_sums(self) -> np.ndarray:
+        """The sum of g_k over half the zone, in two parts if that is worth a second core."""
+        weights = half_zone(self.ring)
+        seconds = 7e-10 * weights.size * self.strip.slice_size**2
+        step = -(-weights.size // (2 if seconds > LEAST_SECONDS else 1))
+
+        def part(first: int) -> np.ndarray:
+            return chains.weighted_sums(self.chains, self.ring, first, weights[first : first + step])
+
+        with progress.part(0, 0):
+            return reduce(np.add, parallel_map(part, range(0, weights.size, step), seconds))
 
     def _reach(self, orbitals: np.ndarray) -> np.ndarray:
         """The rows `orbitals` of G₀(d), as (d, row, column)."""
