@@ -1,5 +1,6 @@
 """What a second thread gains: `python -m benchmarks.cores`."""
 
+import timeit
 from collections.abc import Callable
 from typing import Any
 
@@ -9,7 +10,7 @@ from threadpoolctl import threadpool_limits
 import latticegf as lgf
 
 from .contenders.ours import cold
-from .timing import heading, ms, row, timed
+from .timing import heading, ms, row
 
 _DIRTY, _HALL = lgf.PWave(201, 201, 0.35, disorder=2), lgf.Square(60, 60, 0.3, disorder=1)
 _BHZ, _LINE = lgf.Crystal.named("bhz"), np.linspace(-3, 3, 400)
@@ -30,14 +31,18 @@ WORK: dict[str, Callable[[], Any]] = {
 }
 
 
+def _seconds(work: Callable[[], Any], threads: int) -> float:
+    with threadpool_limits(threads):
+        return timeit.timeit(cold(work), number=1)
+
+
 def main() -> None:
+    """Medians of runs in turns. Least times would favour one thread, which is more often left undisturbed."""
     heading("Work", "One thread", "Two", "Gain")
     for name, work in WORK.items():
-        least = {1: np.inf, 2: np.inf}
-        for count in (1, 2) * 3:
-            with threadpool_limits(count):
-                least[count] = min(least[count], timed(cold(work), 0)[0])
-        row(name, ms(least[1]), ms(least[2]), f"{least[1] / least[2]:.2f}×")
+        work()
+        pairs = np.array([[_seconds(work, threads) for threads in (1, 2)] for _ in range(9)])
+        row(name, *map(ms, np.median(pairs, axis=0)), f"{np.median(pairs[:, 0] / pairs[:, 1]):.2f}×")
 
 
 if __name__ == "__main__":
