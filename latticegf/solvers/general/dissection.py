@@ -139,11 +139,12 @@ class Dissection:
         (values, scales), none = self._values(z), np.zeros(self.tree.order.size, bool)
         out, above = np.zeros(values.size, complex), {len(self._runs) - 1: _NOTHING}
         needed = self._needed(wanted)
+
+        def keep(run: _Run) -> bool:
+            return needed[run.stop - 1] and (self._stored <= _KEEP_BYTES or bool(run.below))
+
         with progress.part(0, 0.45):
-            roomy = self._stored <= _KEEP_BYTES
-            stored = self._up(values, none, lambda run: needed[run.stop - 1] and (roomy or bool(run.below)))[
-                1
-            ]
+            stored = self._up(values, none, keep)[1]
 
         def step(place: int) -> None:
             run, found, stored[place] = self._runs[place], stored[place], None

@@ -69,11 +69,11 @@ class Junction:
             impurities=tuple(((n + depth, *rest), v) for (n, *rest), v in lattice.impurities),
         )
         self._solver = dissection.Dissection(longer)
-        links, values = longer.graph, -self._solver.minus_h
+        links, minus_h = longer.graph, self._solver.minus_h
         disorder = np.pad(replace(lattice, mu=0.0, impurities=()).potential(), padding)
-        values[links.diagonal] += (disorder[..., lattice.crystal.sites] * lattice.charge)[longer.present]
+        minus_h[links.diagonal] -= (disorder[..., lattice.crystal.sites] * lattice.charge)[longer.present]
         charges = lattice.charge[links.orbitals % lattice.orbitals]
-        values[
+        minus_h[
             (np.minimum(links.rows, links.columns) < size) & (charges[links.rows] != charges[links.columns])
         ] = 0
         self._ends = np.r_[:size, longer.size - size : longer.size]
