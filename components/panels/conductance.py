@@ -6,11 +6,10 @@ import numpy as np
 from scipy import ndimage
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..page.theme import Look
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from . import drawing as d
 from .base import Call, Columns, Panel, Results, call
 from .energy_range import clean_band
@@ -49,7 +48,7 @@ def _view(state: State) -> tuple[float, ...]:
 
 
 def _points(state: State, model: lgf.Model) -> float:
-    lattice = lattice_of(model)
+    lattice = described(model)
     width = lattice.cells // lattice.shape[0] * lattice.orbitals * max(1, lattice.crystal.offsets[:, 0].max())
     seconds = (
         2e-3 + 2e-6 * width**2 + 4e-8 * width**3 + lattice.cells * lattice.orbitals * (3e-6 + 5e-8 * width)
@@ -72,7 +71,7 @@ def calls(state: State) -> list[Call]:
 def _sentence(state: State, count: int, perturbed: bool) -> str:
     if not all(side.any() for side in touching(state)):
         return "No site touches one of the leads, so nothing gets through; change the outline or bring sites back."
-    if lattice_of(state.lattice()).crystal.holes:
+    if described(state.lattice()).crystal.holes:
         words = "Current flows from a normal lead into the superconductor. An electron sent back as a hole counts twice"
     elif perturbed:
         words = "Where the two curves agree, no electron is scattered back"
@@ -101,7 +100,7 @@ def draw(state: State, results: Results, look: Look) -> tuple[d.Figure, str]:
         )
     )
     curves = np.array([values, *clean])
-    if not lattice_of(state.lattice()).crystal.holes and energies.size >= 60:
+    if not described(state.lattice()).crystal.holes and energies.size >= 60:
         traces[0]["line"]["shape"] = "hvh"
         # On a Landau level very many modes run, slowly. That spike would flatten the plateaus.
         curves = ndimage.median_filter(curves, (1, 5), mode="nearest")

@@ -3,11 +3,10 @@
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..page.theme import DASHES, Look
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from . import drawing as d
 from .base import Call, Columns, Panel, Results, Toggle, call, numbered
 from .cut import reversible, rows_below
@@ -66,7 +65,7 @@ def _offer(state: State) -> dict[str, float]:
         return {}
     offer: dict[str, float] = {} if state.flux else {"flux": 0.5}
     if not state.mu:
-        offer["mu"] = float(f"{lattice_of(state.lattice(clean=True)).band[1] / 4:.1g}")
+        offer["mu"] = float(f"{described(state.lattice(clean=True)).band[1] / 4:.1g}")
     return offer
 
 

@@ -3,11 +3,10 @@
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..page.theme import Look
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from ..settings.views import SIDES
 from . import drawing as d
 from . import zone
@@ -50,7 +49,7 @@ def _along(state: State) -> int:
 
 def _sharpness(state: State) -> float:
     """The share of the full number of pixels along each axis."""
-    lattice = lattice_of(zone.bulk(state))
+    lattice = described(zone.bulk(state))
     size = lattice.orbitals * max(1, int(lattice.crystal.offsets[:, 1 - _along(state)].max()))
     seconds = _MOMENTA * _ENERGIES * (5e-9 * size**2 + 3e-9 * size**3) * (500 if lattice.flux else 15)
     share = min(1, (_SECONDS / seconds) ** 0.5)

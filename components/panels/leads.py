@@ -2,17 +2,15 @@
 
 import numpy as np
 
-from latticegf.models import lattice_of
-
 from ..page.theme import Look
-from ..settings.state import State
+from ..settings.state import State, described
 from .drawing import Figure
 from .geometry import at_cell
 
 
 def touching(state: State) -> list[np.ndarray]:
     """For the left lead and the right one, which rows have a site within reach of it."""
-    lattice = lattice_of(state.lattice())
+    lattice = described(state.lattice())
     reach, there = max(1, lattice.crystal.offsets[:, 0].max()), lattice.present
     there = there.reshape(state.n, (*state.shape, 1)[1], -1)
     return [np.asarray(part.any(axis=(0, 2))) for part in (there[:reach], there[-reach:])]

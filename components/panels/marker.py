@@ -3,11 +3,10 @@
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..page.theme import Look
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from . import drawing as d
 from .base import Call, Columns, Panel, Results, call, numbered
 from .geometry import inner_cells
@@ -26,7 +25,7 @@ def local_marker(model: lgf.Model, inside: lgf.Model) -> Columns:
 
 def _affordable(state: State) -> State:
     """The state itself, or the largest sample of its kind that the marker can take."""
-    lattice = lattice_of(state.lattice())
+    lattice = described(state.lattice())
     cells = max(1, (_COARSE if state.coarse == "1" else _LARGEST) * lattice.cells // lattice.size)
     # A real H needs no work, and an outline drawn cell by cell fits no other size.
     if lattice.time_reversal or isinstance(lattice.outline, tuple) or lattice.cells <= cells:

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from . import zone
 from .base import Call, Columns, Formula, call
 from .energy_range import clean_band
@@ -144,7 +143,7 @@ def diagram_call(state: State) -> Call:
     for letter, value in zip("xy", point, strict=False):
         source = source.replace(repr(value), letter)
     state.read |= base.read
-    lattice = lattice_of(model)
+    lattice = described(model)
     kind: Kind = "zak" if len(lattice.shape) == 1 else "chern"
     if (
         kind == "chern"

@@ -3,10 +3,9 @@
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..page.theme import DASHES, Look
-from ..settings.state import State
+from ..settings.state import State, described
 from . import drawing as d
 from .base import Call, Columns, Panel, Results, Toggle, call, hidden_in
 from .energy_range import all_levels, in_band, in_view
@@ -60,7 +59,7 @@ def calls(state: State) -> list[Call]:
     limit = state.limit if state.acts("limit") else "none"
     if limit == "chain":
         found.append(call(infinite_spectra, dimension=1, places=["bulk"], mu=state.mu, low=low, high=high))
-    elif limit == "lattice" and places and lattice_of(model).separable:
+    elif limit == "lattice" and places and described(model).separable:
         places = ["bulk"] if getattr(model, "periodic", False) else places
         found.append(
             call(infinite_spectra, dimension=len(model.shape), places=places, mu=state.mu, low=low, high=high)

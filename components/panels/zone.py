@@ -7,10 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 import latticegf as lgf
-from latticegf.models import lattice_of
 
 from ..settings.features import Has
-from ..settings.state import State
+from ..settings.state import State, described
 from .base import Columns
 from .geometry import on_a_grid
 
@@ -71,7 +70,7 @@ class Periodic(NamedTuple):
 
 
 def periodic(state: State, largest: int = _MAGNETIC_CELL) -> Periodic:
-    orbitals = lattice_of(bulk(state)).orbitals
+    orbitals = described(bulk(state)).orbitals
     if Has.FLUX not in state.has:
         return Periodic(state, 1, orbitals, "")
     quanta = Fraction(state.flux / math.tau).limit_denominator(max(1, largest // orbitals))

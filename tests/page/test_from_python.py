@@ -120,7 +120,9 @@ def installed(tmp_path, monkeypatch):
     monkeypatch.delenv("JUPYTERHUB_SERVICE_PREFIX", raising=False)
 
 
-_HOST = """import warnings, threadpoolctl, scipy.linalg, latticegf as lgf
+# A shell's background jobs inherit Ctrl+C as ignored.
+_HOST = """import signal, warnings, threadpoolctl, scipy.linalg, latticegf as lgf
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threadpoolctl.threadpool_limits(2)
 blas = threadpoolctl.ThreadpoolController().select(user_api="blas")
 look = lambda: (list(warnings.filters), [each["num_threads"] for each in blas.info()])
