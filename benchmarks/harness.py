@@ -142,10 +142,14 @@ class Client:
         self._connection.close()
 
 
-def chromium_path() -> str | None:
-    """From LATTICEGF_CHROMIUM, from PATH, or as Playwright installed it."""
+def chromium_path(bare: bool = False) -> str | None:
+    """From LATTICEGF_CHROMIUM, from PATH, or as Playwright installed it.
+
+    `bare` prefers the build without windows, which does not redraw an address bar at each step.
+    """
     names = (
         os.environ.get("LATTICEGF_CHROMIUM", ""),
+        "chromium-headless-shell" if bare else "",
         "chromium",
         "chromium-browser",
         "google-chrome",

@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -26,6 +27,7 @@ def _one_thread():
     """The matrices here are small, and test workers already share the cores."""
     import scipy.linalg  # noqa: F401  (loads the second BLAS, so that it is limited too)
 
+    gc.freeze()  # or each full collection walks the libraries' objects
     with threadpool_limits(1):
         yield
 
@@ -62,14 +64,9 @@ def client(server):
 
 
 @pytest.fixture(scope="session")
-def profile(tmp_path_factory):
-    return tmp_path_factory.mktemp("chromium")
-
-
-@pytest.fixture(scope="module")
-def browser(profile):
+def browser(tmp_path_factory):
     """A context on a profile that keeps Plotly compiled, which halves the time to open the page."""
-    path = require(harness.chromium_path(), "Chromium")
+    path, profile = require(harness.chromium_path(bare=True), "Chromium"), tmp_path_factory.mktemp("chromium")
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch_persistent_context(

@@ -1,5 +1,6 @@
 """The page in a browser, driven with a real mouse and keyboard, and read as Plotly drew it."""
 
+from typing import ClassVar
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
@@ -20,11 +21,15 @@ _DRAWN = """() => window.lgf?.state && lgf.settled() && !lgf.waiting() && !lgf.i
 
 
 class Dashboard:
-    def __init__(
-        self, browser, url, query, width=1440, height=900, color_scheme="light", touch=False, **options
-    ):
-        """With further `options` the page gets a context of its own, in which it opens more slowly."""
-        self.page = browser.browser.new_page(**options) if options else browser.new_page()
+    # Tabs that earlier tests have left, and how many more each may serve. The page opens in them a third
+    # faster than in a new one, until the old pages' garbage slows them down.
+    _spare: ClassVar = []
+
+    def __init__(self, browser, url, query, width=1440, height=900, color_scheme="light", touch=False):
+        if touch or not self._spare:
+            self.page, self._lives = browser.new_page(), 0 if touch else 7
+        else:
+            self.page, self._lives = self._spare.pop()
         self.page.set_viewport_size({"width": width, "height": height})
         self.page.emulate_media(color_scheme=color_scheme)
         if touch:
@@ -33,33 +38,55 @@ class Dashboard:
             device.send("Emulation.setDeviceMetricsOverride", screen)
             device.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
         self.page.set_default_timeout(60_000)
-        self.faults, self.requests = [], []
-        self.page.on("pageerror", lambda error: self.faults.append(error))
-        self.page.on("request", lambda request: self._note(request, url))
-        self.url = url
+        self.url, self.faults, self.requests = url, [], []
+        self._listeners = {"pageerror": lambda error: self.faults.append(error), "request": self._note}
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
         self.load(query)
         assert self.page.evaluate("matchMedia('(pointer: coarse)').matches") == touch
 
     def close(self):
         if self.page.url.startswith("http"):
-            self.page.evaluate("localStorage.clear()")
-        self.page.close()
+            self.page.evaluate("localStorage.clear(); sessionStorage.clear()")
+        if not self._lives:
+            self.page.close()
+            return
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.goto("about:blank")
+        self.page.mouse.move(0, 0)
+        session = self.page.context.new_cdp_session(self.page)
+        session.send("Page.resetNavigationHistory")
+        session.detach()
+        self._spare.append((self.page, self._lives - 1))
+
+    def route(self, pattern, handler):
+        """Intercept requests. The tab then stops caching for good, so it is not passed on."""
+        self._lives = 0
+        self.page.route(pattern, handler)
+
+    def reload_after(self, script):
+        """Open the page again, in a browser that the script has changed."""
+        self._lives = 0
+        self.page.add_init_script(script)
+        self.page.reload()
+        self.settle()
 
     def load(self, query):
         self.page.goto(f"{self.url}?{query}" if query else self.url)
         self.page.wait_for_selector("#graph-map .js-plotly-plot", state="attached")
         self.settle()
 
-    def _note(self, request, url):
-        if not request.url.startswith((url, "data:", "blob:")):
+    def _note(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:")):
             self.faults.append(request.url)
         if "_dash-update-component" in request.url:
             self.requests.append(request.post_data_json["inputs"][0]["id"].removeprefix("request-"))
 
     def settle(self):
-        """Wait until nothing is left to ask or draw, for several frames in a row."""
-        self.page.evaluate("window.calm = 0")
-        self.page.wait_for_function(f"(window.calm = ({_DRAWN})() ? calm + 1 : 0) > 8", polling=25)
+        """Wait until nothing is left to ask or draw, for a while. Only a frame tells the page what is in view."""
+        self.page.evaluate("window.calm = 0; new Promise(requestAnimationFrame)")
+        self.page.wait_for_function(f"(window.calm = ({_DRAWN})() ? calm + 1 : 0) > 7", polling=25)
 
     @property
     def address(self):

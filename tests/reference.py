@@ -128,7 +128,7 @@ def levels(model):
 
 def ldos(model, energies, broadening):
     """ρ as (*shape, energies): a sum of positive terms, so exact however small it is."""
-    values, vectors = np.linalg.eigh(hamiltonian(model))
+    values, vectors = states(hamiltonian(model))
     lorentzians = broadening / np.pi / (np.subtract.outer(values, energies) ** 2 + broadening**2)
     return (abs(vectors[:: orbitals(model)]) ** 2 @ lorentzians).reshape(*model.shape, -1)
 
@@ -145,13 +145,17 @@ def is_sharp(h):
 
 @functools.lru_cache(maxsize=4)
 def _states(elements, size):
-    """Kept, since tests ask for one large H at several temperatures."""
-    values, vectors = np.linalg.eigh(np.frombuffer(elements, complex).reshape(size, size))
-    return np.where(abs(values) < 1e-13, 0, values), vectors
+    return np.linalg.eigh(np.frombuffer(elements, complex).reshape(size, size))
+
+
+def states(h):
+    """Kept, since tests put several questions to one large H."""
+    return _states(np.asarray(h, complex).tobytes(), len(h))
 
 
 def fermi(h, temperature):
-    values, vectors = _states(np.asarray(h, complex).tobytes(), len(h))
+    values, vectors = states(h)
+    values = np.where(abs(values) < 1e-13, 0, values)
     filled = expit(-values / temperature) if temperature else (1 - np.sign(values)) / 2
     return (vectors * filled) @ vectors.conj().T
 

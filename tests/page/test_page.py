@@ -91,7 +91,7 @@ def test_a_panel_asks_only_when_its_own_inputs_change(visit, key, panels):
 
 def test_a_stalled_panel_keeps_one_request_in_flight_and_holds_up_no_other(visit):
     app, held = visit(SMALL), []
-    app.page.route(
+    app.route(
         re.compile("_dash-update-component"),
         lambda route: held.append(route) if "request-map" in route.request.post_data else route.continue_(),
     )

@@ -36,9 +36,12 @@ EVERYTHING = "&n=7&m=5&k=4&explain=1&perturb=1&impurities=2,2:1&pin_spectrum=mu=
 )
 def test_no_serious_finding_and_nothing_beyond_the_screen(visit, query, screen):
     app = visit(query, **screen)
-    for card in app.page.locator(".panel:visible").all():
-        app.show(card.get_attribute("id").removeprefix("panel-"))
-        assert card.locator(".caption").inner_text()
+    cards = app.page.locator(".panel:visible").all()
+    for card in cards:
+        card.evaluate("card => card.scrollIntoView({ block: 'nearest' })")
+        expect(card.locator(".caption")).not_to_be_empty()
+    app.settle()
+    for card in cards:
         for legend in card.locator("g.legend").all() if "side" not in card.get_attribute("class") else []:
             above, plot = legend.bounding_box(), card.locator(".nsewdrag").first.bounding_box()
             assert above["y"] + above["height"] <= plot["y"] + 1

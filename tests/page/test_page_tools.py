@@ -152,7 +152,8 @@ def test_downloads(visit):
 
 
 def test_copy_link(visit):
-    app = visit("model=kitaev&n=7", permissions=["clipboard-read", "clipboard-write"])
+    app = visit("model=kitaev&n=7")
+    app.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     app.type("mu", "1/4")
     app.press("Copy link")
     assert app.page.evaluate("navigator.clipboard.readText()") == app.page.url

@@ -262,7 +262,7 @@ def test_a_late_plot_comes_coarse_first_and_then_in_full(visit):
         reply = {"reply-conductance": {"data": {"seq": request["value"]["seq"], "progress": 0.1}}}
         return route.fulfill(json={"multi": True, "response": reply})
 
-    app.page.route("**/_dash-update-component*", first_reply_is_progress)
+    app.route("**/_dash-update-component*", first_reply_is_progress)
     app.press("Does it conduct?")
     assert (asked[:2], asked[-1]) == ([False, True], False)
     assert len(app.drawn("conductance", "x")) > 250

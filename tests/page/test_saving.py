@@ -88,7 +88,7 @@ def test_an_animation_shows_progress_can_be_cancelled_and_names_a_fault(visit):
     app.page.on("download", lambda file: files.append(file))
     dialog = app.page.get_by_role("dialog")
     choose(app, "spectrum", "Animation").click()
-    app.page.route(re.compile("_dash-update-component"), lambda route: held.append(route))
+    app.route(re.compile("_dash-update-component"), lambda route: held.append(route))
     dialog.get_by_role("button", name="Save").click()
     expect(dialog.get_by_role("status")).to_have_text("Computing frame 1 of 30")
     with app.page.expect_event("requestfailed"):

@@ -59,9 +59,7 @@ def test_firefox_opens_on_four_plots_and_follows_a_slider(firefox, server):
 
 def test_without_response_status_a_slow_reply_is_awaited_and_a_failed_one_asked_again(visit):
     app = visit(SMALL)
-    app.page.add_init_script("delete PerformanceResourceTiming.prototype.responseStatus")
-    app.page.reload()
-    app.settle()
+    app.reload_after("delete PerformanceResourceTiming.prototype.responseStatus")
     held, failures = [], [lambda route: route.abort(), lambda route: route.fulfill(status=502)]
 
     def network(route):
@@ -73,7 +71,7 @@ def test_without_response_status_a_slow_reply_is_awaited_and_a_failed_one_asked_
         else:
             route.continue_()
 
-    app.page.route("**/_dash-update-component*", network)
+    app.route("**/_dash-update-component*", network)
     app.requests.clear()
     app.thumb("n").press("ArrowRight")
     # Two rounds of the watchdog pass while the map's reply is on its way.
@@ -90,7 +88,7 @@ def test_without_response_status_a_slow_reply_is_awaited_and_a_failed_one_asked_
 
 def test_a_download_asks_for_progress_and_shows_it(visit):
     app, held = visit(SMALL), []
-    app.page.route("**/export/**", lambda route: held.append(route))
+    app.route("**/export/**", lambda route: held.append(route))
     app.page.locator("#panel-map summary[aria-label^=Download]").click()
     app.page.locator("#panel-map").get_by_role("button", name="Data (CSV)").click()
     until(lambda: app.page.wait_for_timeout(20) or held)

@@ -131,6 +131,7 @@ def test_a_lone_job_has_every_core_and_shares_them_with_the_next(monkeypatch):
 
 def test_heavy_work_starves_neither_light_work_nor_other_heavy_work(results, monkeypatch):
     monkeypatch.setattr(limits, "HEAVY_JOBS", 2)
+    monkeypatch.setattr(jobs, "PAUSE_SECONDS", 600)
     monkeypatch.setattr(jobs, "LEASE_SECONDS", 600)
     results.jobs.turns.slots = 1
     endless = Endless()
