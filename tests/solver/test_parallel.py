@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 import latticegf as lgf
 from latticegf import accuracy, limits, progress
 from latticegf.solvers import parallel, threads
-from latticegf.solvers.general import leads
+from latticegf.solvers.general import fermi, leads
 
 DIRTY = lgf.PWave(40, 33, 0.35, mu=0.3, disorder=2)
 
@@ -125,3 +125,14 @@ def test_blas_gives_way_and_comes_back(monkeypatch):
         with pytest.raises(ZeroDivisionError):
             parallel.parallel_map(lambda item: 1 / item, range(2), 1)
         assert threads.allowed() == 2
+
+
+@pytest.mark.skipif(not threads._blas().info(), reason="threadpoolctl cannot see this BLAS")
+def test_finding_the_poles_wakes_no_thread_of_blas(monkeypatch):
+    allowed, svd = [], np.linalg.svd
+    monkeypatch.setattr(threads, "cores", lambda: 2)
+    monkeypatch.setattr(np.linalg, "svd", lambda *a, **k: allowed.append(threads.allowed()) or svd(*a, **k))
+    fermi._reduced_poles.cache_clear()
+    with threadpool_limits(2):
+        fermi.poles(5, 0.01)
+    assert allowed == [1]

@@ -13,6 +13,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from ..threads import blas_on_one
+
 _ERROR = 1e-13
 # The projection keeps its accuracy over this many T. Higher poles stay as they are.
 _PROJECTED = 1e5
@@ -74,5 +76,7 @@ def _projected(heights: np.ndarray, weights: np.ndarray, reach: float) -> tuple[
             vector = vector - basis @ (basis.T @ vector)
         vector /= np.linalg.norm(vector)
         basis = np.column_stack([basis, vector])
-    _, inverse_heights, rotation = np.linalg.svd(basis / heights[:, None], full_matrices=False)
-    return 1 / inverse_heights, (rotation @ basis.T @ c / inverse_heights) ** 2
+    # Once woken, the threads of BLAS spin for a tenth of a second, on cores that the poles need next.
+    with blas_on_one:
+        _, inverse_heights, rotation = np.linalg.svd(basis / heights[:, None], full_matrices=False)
+        return 1 / inverse_heights, (rotation @ basis.T @ c / inverse_heights) ** 2

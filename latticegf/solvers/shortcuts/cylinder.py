@@ -76,7 +76,9 @@ def _invert_cut(strip: Strip, half_sum: np.ndarray) -> np.ndarray:
     # An orbital in the middle of a slice belongs to one sector, and leaves an empty row in the other.
     parity, middle = np.nonzero((target == np.arange(target.size)) & (signs < 0))
     sectors[..., parity, middle, middle] = 1
-    return np.linalg.inv(accuracy.shaken(2 * sectors))
+    both, seconds = np.moveaxis(accuracy.shaken(2 * sectors), -3, 0), 3e-10 * sectors.size * target.size
+    with progress.part(0, 0):
+        return np.stack(parallel_map(np.linalg.inv, both, seconds), axis=-3)
 
 
 class Cylinder:
