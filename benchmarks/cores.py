@@ -37,12 +37,15 @@ def _seconds(work: Callable[[], Any], threads: int) -> float:
 
 
 def main() -> None:
-    """Medians of runs in turns. Least times would favour one thread, which is more often left undisturbed."""
-    heading("Work", "One thread", "Two", "Gain")
-    for name, work in WORK.items():
-        work()
-        pairs = np.array([[_seconds(work, threads) for threads in (1, 2)] for _ in range(9)])
-        row(name, *map(ms, np.median(pairs, axis=0)), f"{np.median(pairs[:, 0] / pairs[:, 1]):.2f}×")
+    """Medians of pairs. Least times would favour one thread, which is more often left undisturbed.
+
+    Every round takes all the work in turn, so that a busy spell of the machine spoils only a few pairs of each.
+    """
+    rounds = [[[_seconds(work, threads) for threads in (1, 2)] for work in WORK.values()] for _ in range(22)]
+    heading("Work", "One thread", "Two", "Gain", "Middle half of the gains")
+    for name, pairs in zip(WORK, np.swapaxes(rounds[1:], 0, 1), strict=True):
+        low, gain, high = np.percentile(pairs[:, 0] / pairs[:, 1], [25, 50, 75])
+        row(name, *map(ms, np.median(pairs, axis=0)), f"{gain:.2f}×", f"{low:.2f}–{high:.2f}")
 
 
 if __name__ == "__main__":
