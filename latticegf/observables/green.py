@@ -68,7 +68,8 @@ def _offers(lattice: Lattice, z: np.ndarray, a: np.ndarray, b: np.ndarray) -> It
     if lattice.radius and accuracy.clearance(lattice, z):
         series, own = chebyshev.Series(lattice, z), len(a) == 1 and (a == b).all()
         stencil = own and box_moments.applies(lattice) and not a[0, -1]
-        cost = series.cost(box_moments.cost if stencil else moments.cost).times(1 if own else 4 * len(b))
+        # Between two sites a product gives one moment, not two, and a smaller G needs more of them.
+        cost = series.cost(box_moments.cost if stencil else moments.cost, 1 if own else 4).times(len(b))
         source = box_moments.BoxMoments if stencil else moments.of
         yield Offer(cost, lambda it, z: chebyshev.Series(it, z).green(source(it), it.rows(a), it.rows(b)))
 

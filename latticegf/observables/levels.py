@@ -80,7 +80,7 @@ def _candidates(lattice: Lattice, count: int, near: float, mirrored: bool) -> np
     strip = _sectors(lattice)
     if strip and lattice.size <= 220 * lattice.orbitals + 10 * count:
         return sectors.eigenvalues(strip)
-    searching = 3e-3 + lattice.size * (count + 8) * (2.5e-7 if strip else 1.1e-6)
+    searching = 1.5e-3 + lattice.size * (count + 8) * (2.5e-7 if strip else 5e-7)
     counting, whole = sturm.cost(lattice, count), dense.levels_cost(lattice)
     if (
         whole.fits

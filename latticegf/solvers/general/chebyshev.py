@@ -62,11 +62,11 @@ class Series:
         log_tail = np.log(2 / error) - np.log(-np.expm1(-self._decay)) - np.log(abs(self._root) + 1e-300)
         return np.clip(np.ceil(np.minimum(log_tail, 1e15 * self._decay) / self._decay), 2, None).astype(int)
 
-    def cost(self, of_moments: Callable[[Any, float], Cost] = moments.cost) -> Cost:
-        """For one row with itself."""
+    def cost(self, of_moments: Callable[[Any, float], Cost] = moments.cost, passes: int = 1) -> Cost:
+        """For one row with itself, or with as many `passes` over its moments."""
         terms = self._terms(self._typical).astype(float)
         seconds, memory = of_moments(self.lattice, count := terms.max())
-        return Cost(3e-4 + seconds + 3e-10 * terms.sum() + 3e-9 * count, memory)
+        return Cost(3e-4 + passes * seconds + 3e-10 * terms.sum() + 3e-9 * count, memory)
 
     def _sum(self, coefficients: np.ndarray, terms: np.ndarray) -> np.ndarray:
         if np.iscomplexobj(coefficients):
