@@ -77,17 +77,19 @@ def report(job: Job, contenders: dict[str, str], threads: int) -> None:
     sparse.save_npz(Path(job.folder) / "matrix.npz", sparse.csr_matrix(lgf.hamiltonian(model)))
     np.savez(Path(job.folder) / "hoppings.npz", offsets=crystal.offsets, blocks=crystal.blocks)
     job.radius = 1.01 * (abs(lattice_of(model).centre) + lattice_of(model).radius)
-    expected, cells, seconds = converged(job), [], {}
-    for module, python in contenders.items():
-        if isinstance(measured := measure(job, module, python, threads), str):
-            cells.append(measured)
+    expected, cells = converged(job), {}
+    seconds: dict[str, float] = {}
+    # The two of the ratio take further turns, since a busy spell of the machine can outlast one.
+    for module in [*contenders, *[each for each in (job.against, "ours") if each in contenders] * 2]:
+        if isinstance(measured := measure(job, module, contenders[module], threads), str):
+            cells[module] = measured
             continue
-        seconds[module], values = measured
+        seconds[module], values = min(measured[0], seconds.get(module, np.inf)), measured[1]
         expected = values if expected is None else expected
         error = abs(comparable(job, values) - comparable(job, expected)).max() / abs(expected).max()
-        cells.append(f"{ms(seconds[module])} ({error:.0e})" if error else ms(seconds[module]))
+        cells[module] = ms(seconds[module]) + (f" ({error:.0e})" if error else "")
     ratio = f"{seconds[job.against] / seconds['ours']:.1f}×" if job.against in seconds else "no baseline"
-    row(job.name, ratio, f"{job.goal}×", *cells)
+    row(job.name, ratio, f"{job.goal}×", *cells.values())
 
 
 def main() -> None:
