@@ -8,12 +8,10 @@ from typing import Any
 def timed(call: Callable[[], Any], budget: float = 1.0) -> tuple[float, Any]:
     """The least time of four runs, or of as many as fit the budget, and the result.
 
-    The first run may compile, so there are always two, unless it took too long for that to matter.
+    Slow calls run only twice: the first run may compile.
     """
     times: list[float] = []
-    while not times or (
-        times[0] < 30 and (len(times) < (2 if times[-1] > 3 else 4) or sum(times[1:]) < budget)
-    ):
+    while len(times) < 2 or (len(times) < 4 and times[-1] <= 3) or sum(times[1:]) < budget:
         start = time.perf_counter()
         result = call()
         times.append(time.perf_counter() - start)
