@@ -21,6 +21,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 collect_ignore = ["kwant_conductance.py"]  # a script for Kwant's own interpreter
 
+# A test's page is gone before optimising its scripts or collecting its garbage pays. Benchmarks keep V8's defaults.
+_SHORT_LIVED = (
+    "--js-flags=--no-turbofan --no-flush-bytecode"
+    " --min-semi-space-size=64 --max-semi-space-size=64 --initial-old-space-size=400"
+)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _one_thread():
@@ -70,7 +76,7 @@ def browser(tmp_path_factory):
     with (
         sync_playwright() as playwright,
         playwright.chromium.launch_persistent_context(
-            profile, executable_path=path, args=harness.CHROMIUM_FLAGS
+            profile, executable_path=path, args=[*harness.CHROMIUM_FLAGS, _SHORT_LIVED]
         ) as context,
     ):
         yield context

@@ -19,7 +19,7 @@ EVERYTHING = "&n=7&m=5&k=4&explain=1&perturb=1&impurities=2,2:1&pin_spectrum=mu=
         ("model=kitaev" + EVERYTHING, PHONE | DARK),
         ("model=cubic" + EVERYTHING, {}),
         ("model=chain" + EVERYTHING, DARK),
-        ("model=kane-mele&outline=disk&removed=3,3" + EVERYTHING, DARK),
+        ("model=kane-mele&outline=disk&removed=3,3&coarse=1" + EVERYTHING, DARK),
         ("model=nanowire" + EVERYTHING, PHONE),
         ("model=haldane&n=6&m=6&question=bulk&coarse=1", PHONE | DARK),
         ("model=qwz&n=6&m=6&question=photoemission&coarse=1", {}),
