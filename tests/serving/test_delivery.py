@@ -42,6 +42,8 @@ def proxy(port, strips):
     sent = []
 
     class Handler(http.server.BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"  # Chromium's disk cache ignores the ETag of a 1.0 answer
+
         def forward(self):
             if not f"{self.path.partition('?')[0]}/".startswith(PREFIX):
                 sent.append((self.path, 404, 0))
