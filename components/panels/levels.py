@@ -119,7 +119,7 @@ def _near_zero(levels: np.ndarray) -> str:
     sizes = np.sort(abs(levels))
     if (apart := np.flatnonzero(sizes[1:] > _APART * sizes[:-1])).size:
         count = apart[-1] + 1
-        return f"{count} {'lie' if count > 1 else 'lies'} within {sizes[count - 1]:.3g} of zero, far from the others."
+        return f"Of them, {count} {'lie' if count > 1 else 'lies'} within {sizes[count - 1]:.3g} of zero, far from the others."
     return f"None of them is closer to zero than {sizes[0]:.3g}."
 
 

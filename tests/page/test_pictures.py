@@ -287,7 +287,7 @@ def test_levels_far_from_zero_say_nothing_about_it():
 
 
 def test_corner_states_that_overlap_are_counted_as_near_zero():
-    assert "4 lie within 0.000259 of zero" in drawn("levels", "model=bbh&n=12&m=12")[2]
+    assert "E = 0. Of them, 4 lie within 0.000259 of zero" in drawn("levels", "model=bbh&n=12&m=12")[2]
     assert "None of them" in drawn("levels", "model=bbh&n=12&m=12&values=gamma:1.5")[2]
 
 
