@@ -33,7 +33,7 @@
       await Plotly.newPlot(plot, figure);
       plot.on("plotly_click", (event) => lgf.clicked(event, name));
       plot.on("plotly_relayout", (change) => lgf.zoomed(change, name));
-      plot.on("plotly_doubleclick", () => lgf.set(lgf.unzoomed([name])));
+      plot.on("plotly_doubleclick", () => lgf.set(lgf.unzoomed([name]))); // for a double tap
       plot.on("plotly_clickannotation", () => lgf.set(plot.layout.meta.offer));
       plot.on("plotly_legendclick", (event) => lgf.clickedLegend(event, name));
       return plot;

@@ -51,4 +51,11 @@
     const keys = names.map((name) => lgf.config.panels[name].zoom).filter(Boolean);
     return Object.fromEntries(keys.map((key) => [key, ""]));
   };
+
+  // Plotly misses a double click right after a drag, or while the page is busy. The browser's own count does not.
+  const unzoomOnSecond = ({ target, detail, button }) => {
+    const card = detail === 2 && button === 0 && target.closest(".draglayer")?.closest(".panel");
+    if (card) lgf.set(lgf.unzoomed([card.id.slice("panel-".length)]));
+  };
+  document.addEventListener("mousedown", unzoomOnSecond, true);
 }

@@ -69,12 +69,16 @@ def test_a_random_walk_ends_each_step_where_a_fresh_load_does(visit):
         assert_as_if_fresh(app, fresh)
 
 
-def test_a_double_click_gives_the_link_s_own_axes(visit):
+def test_a_double_click_gives_the_link_s_own_axes_however_late_it_is_handled(visit):
     app = visit("model=square&n=7&m=5&impurities=1,1:10")
     before = app.layout("spectrum", "xaxis.range")
     app.drag(app.pixel("spectrum", -1, 0.5), app.pixel("spectrum", 2, 0.5))
     assert "window" in app.address
-    app.page.mouse.dblclick(*app.pixel("spectrum", 0, 0.5), delay=30)
+    app.page.mouse.move(*app.pixel("spectrum", 0, 0.5))
+    for count in (1, 2):
+        app.page.wait_for_timeout(600)  # as if the page were busy; Plotly waits 500 ms
+        app.page.mouse.down(click_count=count)
+        app.page.mouse.up(click_count=count)
     app.settle()
     assert app.layout("spectrum", "xaxis.range") == before
 
